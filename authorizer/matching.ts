@@ -1,4 +1,5 @@
 // Which rules decide a path.
+import { standsForNoValue } from "./next-readings.ts";
 import { looseReading, looseSegments } from "./paths.ts";
 import type { Policy, Rule } from "./rules.ts";
 
@@ -32,7 +33,7 @@ function matchersOf(policy: Policy): Matcher[] {
     policy.rules.map((rule) => ({
       rule,
       literal: patternOf(rule.prefix, rule.exact),
-      loose: patternOf(rule.prefix.toLowerCase(), rule.exact),
+      loose: patternOf(looseReading(rule.prefix) ?? rule.prefix, rule.exact),
       inner: new Set(policy.rules.filter((other) => other !== rule && liesInside(other, rule))),
     }));
   compiled.set(policy, matchers);
@@ -52,6 +53,18 @@ function hasGapUnderWildcard({ rules }: Policy, path: string): boolean {
   );
 }
 
+/** Adds the rules of `/guide` to those of `/guide/index`, unless a rule names that path as a route of its own. */
+function withRulesAbove(policy: Policy, loosePath: string, own: Rule[]): Rule[] {
+  const segments = segmentsOf(loosePath);
+  const last = segments.pop() ?? "";
+  if (!standsForNoValue(last)) return own;
+  if (own.some(({ prefix }) => segmentsOf(prefix)[segments.length]?.toLowerCase() === last)) return own;
+  const above = innermost(matchersOf(policy), "loose", `/${segments.join("/")}`);
+  // A path with no rule must not borrow the other's, where the default is to deny.
+  if (policy.otherwise === "deny" && (own.length === 0 || above.length === 0)) return [];
+  return [...new Set([...own, ...above])];
+}
+
 /**
  * The rules that must all admit a caller to a raw path: those that cover it, less each that another lies inside. A path
  * is "ambiguous" when its literal and its most forgiving reading fall under different rules, because the server behind
@@ -63,7 +76,6 @@ export function rulesFor(policy: Policy, path: string): Rule[] | "ambiguous" {
   const matchers = matchersOf(policy);
   const literal = innermost(matchers, "literal", path);
   const loose = innermost(matchers, "loose", loosePath);
-  return literal.length === loose.length && literal.every((rule, index) => rule === loose[index])
-    ? literal
-    : "ambiguous";
+  const isAlike = literal.length === loose.length && literal.every((rule, index) => rule === loose[index]);
+  return isAlike ? withRulesAbove(policy, loosePath, literal) : "ambiguous";
 }

@@ -1,11 +1,12 @@
 // How servers may read a path.
+import { withoutNextMarks } from "./next-readings.ts";
 
 // Servers disagree on these, so no reading of them is safe: a backslash, a control character, an encoded slash, dot or
 // backslash, and a dot segment.
 const UNSAFE = /[\\\p{Cc}]|%(2[ef]|5c)|\/\.\.?([/;?#]|$)/iu;
 // To a URL parser, what follows a leading "//" is a host.
 const NOT_A_PATH = /^(?!\/)|^\/\/|[?#]|%(?![\da-f]{2})/i;
-const PLAIN = /^(\/[a-z\d_~@-]+)+$/;
+const PLAIN = /^(\/(?!_nextsep_)[a-z\d_~@-]+)+$/;
 const MAX_DECODINGS = 3;
 
 function decodeOnce(path: string): string {
@@ -22,12 +23,12 @@ function fullyDecoded(path: string, decodingsLeft = MAX_DECODINGS): string | und
   return decodingsLeft > 0 ? fullyDecoded(decoded, decodingsLeft - 1) : undefined;
 }
 
-/** What a forgiving server makes of each segment: escapes decoded, case folded, `;parameters` and spaces dropped. */
+/** What a forgiving server makes of each segment: decoded, case folded, less `;parameters`, spaces and Next.js's marks. */
 export function looseSegments(path: string): string[] | undefined {
   const decoded = NOT_A_PATH.test(path) ? undefined : fullyDecoded(path);
   // Through upper case, because some servers take "ſ" for "s" and "ı" for "i".
   const segments = decoded?.toUpperCase().toLowerCase().split("/").slice(1);
-  return segments?.map((segment) => segment.replace(/[;?#].*/s, "").trim());
+  return segments?.map((segment) => withoutNextMarks(segment.replace(/[;?#].*/s, "").trim()));
 }
 
 /** The most that such a server makes of a path, with its gaps dropped too. */
