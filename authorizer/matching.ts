@@ -12,37 +12,62 @@ function liesInside(inner: Rule, outer: Rule): boolean {
   return Boolean(fits) && wide.every((segment, index) => segment === "*" || segment === narrow[index]);
 }
 
-function patternOf(prefix: string, exact: boolean | undefined): RegExp {
-  const segments = segmentsOf(prefix).map((name) => (name === "*" ? "/[^/]+" : `/${name.replaceAll(".", "\\.")}`));
-  return new RegExp(`^${segments.join("")}${exact ? "/?$" : "(/|$)"}`);
+/** Rules by their prefixes' segments, so that a decision costs the same however many rules there are. */
+interface RuleTree {
+  /** Those whose prefixes end here, by their places in the policy. */
+  ending: number[];
+  below: Map<string, RuleTree>;
 }
 
-interface Matcher {
-  rule: Rule;
-  literal: RegExp;
-  loose: RegExp;
-  /** The rules that replace this one where they cover a path. */
-  inner: Set<Rule>;
+const emptyTree = (): RuleTree => ({ ending: [], below: new Map() });
+
+function treeOf(prefixes: string[]): RuleTree {
+  const root = emptyTree();
+  for (const [place, prefix] of prefixes.entries()) {
+    let node = root;
+    for (const name of segmentsOf(prefix)) {
+      const next = node.below.get(name) ?? emptyTree();
+      node.below.set(name, next);
+      node = next;
+    }
+    node.ending.push(place);
+  }
+  return root;
 }
 
-const compiled = new WeakMap<Policy, Matcher[]>();
+type Reading = "literal" | "loose";
 
-function matchersOf(policy: Policy): Matcher[] {
-  const matchers =
-    compiled.get(policy) ??
-    policy.rules.map((rule) => ({
-      rule,
-      literal: patternOf(rule.prefix, rule.exact),
-      loose: patternOf(looseReading(rule.prefix) ?? rule.prefix, rule.exact),
-      inner: new Set(policy.rules.filter((other) => other !== rule && liesInside(other, rule))),
-    }));
-  compiled.set(policy, matchers);
-  return matchers;
+const trees = new WeakMap<Policy, Record<Reading, RuleTree>>();
+
+function treesOf(policy: Policy): Record<Reading, RuleTree> {
+  const both = trees.get(policy) ?? {
+    literal: treeOf(policy.rules.map(({ prefix }) => prefix)),
+    loose: treeOf(policy.rules.map(({ prefix }) => looseReading(prefix) ?? prefix)),
+  };
+  trees.set(policy, both);
+  return both;
 }
 
-function innermost(matchers: Matcher[], reading: "literal" | "loose", path: string): Rule[] {
-  const covering = matchers.filter((matcher) => matcher[reading].test(path));
-  return covering.filter(({ inner }) => !covering.some(({ rule }) => inner.has(rule))).map(({ rule }) => rule);
+/** The rules that cover a path, in the policy's order. */
+function covering(policy: Policy, reading: Reading, path: string): Rule[] {
+  const segments = path.replace(/\/$/, "").split("/").slice(1);
+  const places: number[] = [];
+  function descend({ ending, below }: RuleTree, depth: number): void {
+    const segment = segments[depth];
+    places.push(...ending.filter((place) => segment === undefined || !policy.rules[place]?.exact));
+    if (!segment) return;
+    for (const name of segment === "*" ? ["*"] : [segment, "*"]) {
+      const next = below.get(name);
+      if (next) descend(next, depth + 1);
+    }
+  }
+  descend(treesOf(policy)[reading], 0);
+  return places.sort((a, b) => a - b).flatMap((place) => policy.rules[place] ?? []);
+}
+
+function innermost(policy: Policy, reading: Reading, path: string): Rule[] {
+  const rules = covering(policy, reading, path);
+  return rules.filter((rule) => !rules.some((other) => other !== rule && liesInside(other, rule)));
 }
 
 /** One server drops a blank segment, and another lets it stand for a `*`. Which follow it then differ. */
@@ -59,7 +84,7 @@ function withRulesAbove(policy: Policy, loosePath: string, own: Rule[]): Rule[] 
   const last = segments.pop() ?? "";
   if (!standsForNoValue(last)) return own;
   if (own.some(({ prefix }) => segmentsOf(prefix)[segments.length]?.toLowerCase() === last)) return own;
-  const above = innermost(matchersOf(policy), "loose", `/${segments.join("/")}`);
+  const above = innermost(policy, "loose", `/${segments.join("/")}`);
   // A path with no rule must not borrow the other's, where the default is to deny.
   if (policy.otherwise === "deny" && (own.length === 0 || above.length === 0)) return [];
   return [...new Set([...own, ...above])];
@@ -73,9 +98,8 @@ function withRulesAbove(policy: Policy, loosePath: string, own: Rule[]): Rule[] 
 export function rulesFor(policy: Policy, path: string): Rule[] | "ambiguous" {
   const loosePath = looseReading(path);
   if (!loosePath || (loosePath !== path && hasGapUnderWildcard(policy, path))) return "ambiguous";
-  const matchers = matchersOf(policy);
-  const literal = innermost(matchers, "literal", path);
-  const loose = innermost(matchers, "loose", loosePath);
+  const literal = innermost(policy, "literal", path);
+  const loose = innermost(policy, "loose", loosePath);
   const isAlike = literal.length === loose.length && literal.every((rule, index) => rule === loose[index]);
   return isAlike ? withRulesAbove(policy, loosePath, literal) : "ambiguous";
 }
