@@ -38,6 +38,6 @@ export {
 export { errorResponse, REFUSALS, refusalMessage, refusalResponse } from "./refusals.ts";
 export { EDGE_MAX_AGE_MS, PUBLISHED_MAX_AGE_MS, type RevocationList, revocationsUrl } from "./revocations.ts";
 export { realmsOf } from "./rules.ts";
-export { isAtOrBelow, REFUSED_PATH, type ServerFacts, type Site } from "./site.ts";
+export { isAtOrBelow, REFUSED_PATH, type Site } from "./site.ts";
 export { CLOCK_TOLERANCE_SECONDS, LONGEST_TOKEN_SECONDS, MAX_TOKEN_LENGTH, machineSub } from "./tokens.ts";
 export { cleanAudience, cleanUrl } from "./urls.ts";

@@ -54,19 +54,31 @@ export interface StoredFile {
   contentType: string;
 }
 
-/** The file `server.json` in an archive: what the guard must know of the Next.js build beside it. */
-export interface ServerFacts {
-  /** Where in the archive the app's folder is. */
+/** The file `server.json` in the app's archive. It is there because Lambda gets new variables before new code. */
+export interface AppFacts {
+  /** Where in the archive the app's folder is, and where in that its build. */
   folder: string;
-  nextVersion: string;
+  distDir: string;
   compress: boolean;
+  /** With a final slash under `trailingSlash`. Absent when the app has turned the image service off. */
   imagePath?: string;
   /** By their decoded paths, without basePath. */
   files: Record<string, StoredFile>;
+  /** What the edge keys its images by. */
+  release: string;
+  /** Of this build's entries in the cache's bucket. */
+  cachePrefix: string;
+  /** The pack of what the build rendered and fetched: its key in that bucket, and its date in milliseconds. */
+  prerendered: { key: string; builtAt: number };
 }
 
-/** The route under which OpenNext's routing knows the files of `public/`. */
-export const PUBLIC_FILE_ROUTE = "/_public-file";
+/** Files that the build adds to the app's archive. */
+export const ARCHIVED_PACKS = { modules: "modules.pack", prerenderedIndex: "prerendered.json" };
 
-/** Names the symbol, on a request's cookies, under which OpenNext's routing lists the paths that it goes through. */
-export const PASSED_PATHS = "realmgate.passed-paths";
+/** What the build tells the process that probes and packs a finished `next build`. */
+export interface AfterBuild extends Pick<AppFacts, "folder" | "distDir"> {
+  /** The whole path of `distDir`. */
+  buildDir: string;
+  layout: Pick<Site, "basePath" | "locales">;
+  outputs: Record<keyof typeof ARCHIVED_PACKS | "prerendered" | "packedFiles" | "detachedHook", string>;
+}

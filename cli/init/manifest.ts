@@ -5,7 +5,7 @@ import { messageOf } from "../../authorizer/errors.ts";
 const SECTIONS = ["dependencies", "devDependencies"] as const;
 type Section = (typeof SECTIONS)[number];
 
-type Fields = { type?: unknown; packageManager?: unknown } & { [S in Section]?: Record<string, unknown> };
+type Fields = { type?: unknown } & { [S in Section]?: Record<string, unknown> };
 
 export function readManifest(file: string): { bytes: Buffer; fields: Fields } {
   try {

@@ -1,8 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { unsupportedNext } from "../../infra/build/next-version.ts";
-import { packageManifest } from "../project.ts";
-import type { PackageManager } from "./package-manager.ts";
+import type { PackageManager } from "../../infra/build/package-manager.ts";
 
 /** Not by `require`, which would also look in NODE_PATH, where pnpm puts realmgate's own Next.js. */
 function installedVersion(dir: string): string | undefined {
@@ -15,8 +14,8 @@ function installedVersion(dir: string): string | undefined {
 export function nextVersionWarning(dir: string, wanted: unknown, manager: PackageManager): string | undefined {
   const version = installedVersion(dir) ?? /^[=v]*(\d+\.\d+\.\d+(?:-[\w.-]+)?)$/.exec(String(wanted).trim())?.[1];
   const problem = version && unsupportedNext(version);
-  if (!problem) return undefined;
   // An app on 15 need not change its major version.
-  const hosted = version.startsWith("15.") ? "15.5" : packageManifest().devDependencies.next;
-  return `${problem} To fix it: ${manager.addExact} next@${hosted}`;
+  return problem
+    ? `${problem} To fix it: ${manager.addExact} next@${version.startsWith("15.") ? "15.5" : "latest"}`
+    : undefined;
 }

@@ -1,12 +1,12 @@
 // What `init` would do to a folder. It only reads.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { packageManagerOf, plugAndPlayProblem } from "../../infra/build/package-manager.ts";
 import { packageManifest } from "../project.ts";
 import { addDependency, readManifest, sectionOf } from "./manifest.ts";
 import { nextVersionWarning } from "./next-version.ts";
-import { packageManagerOf } from "./package-manager.ts";
 import { APP_POLICY } from "./policy.ts";
-import { projectName, stackFiles } from "./stack-files.ts";
+import { PULUMI, projectName, stackFiles } from "./stack-files.ts";
 import { starterFiles } from "./starter.ts";
 
 export interface Plan {
@@ -20,8 +20,6 @@ export interface Plan {
   /** What to tell the user afterwards. */
   report: string;
 }
-
-const PULUMI = "@pulumi/pulumi";
 
 const tarballPath = (): string => `vendor/realmgate-${packageManifest().version}.tgz`;
 
@@ -57,10 +55,10 @@ function planAdoption(dir: string): Plan {
     ...stackFiles(projectName(dir), fields.type === "module" ? "module" : "commonjs"),
   };
   const added = [...Object.keys(files), ...(tarball ? [tarball] : [])];
-  const warning = nextVersionWarning(dir, fields[section]?.next, manager);
+  const warnings = [nextVersionWarning(dir, fields[section]?.next, manager), plugAndPlayProblem(dir)];
   const report = [
     `Added to ${dir}: ${added.join(", ")}${tarball ? ", and realmgate in package.json" : ""}.`,
-    ...(warning ? [warning] : []),
+    ...warnings.filter(Boolean),
     "",
     "Next, in that folder:",
     "  1. Say in policy.ts who may open what. Until then, all of your app is open to anyone.",

@@ -4,6 +4,8 @@ import { basename, join } from "node:path";
 import { parseDocument } from "yaml";
 import { PACKAGE_DIR } from "../project.ts";
 
+export const PULUMI = "@pulumi/pulumi";
+
 /** A name that npm, Pulumi and SSM all accept. SSM keeps paths that start with "aws" or "ssm" for itself. */
 export function projectName(dir: string): string {
   const words =

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { listSources } from "../../infra/build/files.ts";
 import { PACKAGE_DIR, packageManifest } from "../project.ts";
+import { PULUMI } from "./stack-files.ts";
 
 const STARTER_DIR = join(PACKAGE_DIR, "examples/starter");
 
@@ -58,7 +59,8 @@ function manifest(name: string, realmgate: string): string {
       smoke: "realmgate smoke",
       typecheck: "tsc",
     },
-    dependencies: sorted({ ...starter.dependencies, realmgate }),
+    // Pulumi loads its SDK from the project, and pnpm shows a project only what it names.
+    dependencies: sorted({ ...starter.dependencies, realmgate, [PULUMI]: packageManifest().dependencies[PULUMI] }),
     // Gives npm scripts Node 24, whichever Node the machine has.
     devDependencies: sorted({ ...starter.devDependencies, node: packageManifest().devDependencies.node }),
     allowScripts: { node: true },

@@ -26,6 +26,9 @@ export interface AppArgs {
   after: pulumi.Resource[];
 }
 
+/** Node 24 has both, and Lambda turns them off. Without them a package that requires an ES module would not load. */
+const AS_UNDER_NEXT_START = "--experimental-require-module --experimental-detect-module";
+
 /** Deleting an entry would bring a session back. */
 const CHANGES = ["BatchWrite*", "Create*", "Delete*", "Import*", "PartiQL*", "Put*", "Restore*", "Update*"].map(
   (name) => `dynamodb:${name}`,
@@ -62,10 +65,11 @@ function codeOf(
 /** The user's app, in a function and a role of its own. It cannot sign a token, read a session or write the trail. */
 export function createApp(name: string, args: AppArgs, parent: pulumi.Resource): NodeFunction {
   const { app, settings, assets, tables } = args;
-  const cache = new AppCache(`${name}-cache`, { ...app, timeoutSeconds: settings.appTimeoutSeconds }, { parent });
+  const cache = new AppCache(`${name}-cache`, app, { parent });
   const secrets = storeSecrets(name, settings, args.parameterPrefix, parent);
   const own = tables.accessTo(app.tables);
   const ended = tables.accessToEnded(settings.keyGeneration);
+  const variables = plainVariables(settings);
   const appFunction = new NodeFunction(
     name,
     {
@@ -74,7 +78,10 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
       memorySize: settings.appMemoryMb,
       timeoutSeconds: settings.appTimeoutSeconds,
       environment: {
-        ...plainVariables(settings),
+        ...variables,
+        NODE_OPTIONS: pulumi.interpolate`${AS_UNDER_NEXT_START} ${variables.NODE_OPTIONS ?? ""}`.apply((all) =>
+          all.trim(),
+        ),
         ...secrets.environment,
         ...cache.environment,
         ...own.environment,
@@ -82,7 +89,6 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         REALMGATE_URL: args.baseUrl,
         REALMGATE_BRAND: JSON.stringify(settings.brand),
         REALMGATE_ASSETS_BUCKET: assets.bucket.bucket,
-        REALMGATE_RELEASE: app.releaseHash.slice(0, 16),
         // Tells the local stack whose .env files to read.
         REALMGATE_APP_FOLDER: localRun() && app.folder,
       },
@@ -97,10 +103,10 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
       denials: outOfReach(args),
       vpc: args.vpc,
       logRetentionDays: settings.logRetentionDays,
-      after: [...args.after, ...cache.seeds],
+      after: [...args.after, ...cache.contents],
     },
     { parent },
   );
-  cache.serve(appFunction.lambda);
+  cache.expireOthersAfter(appFunction.lambda);
   return appFunction;
 }

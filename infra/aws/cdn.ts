@@ -2,7 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { authPath, REALMS } from "../../authorizer/realms.ts";
 import { EDGE_MAX_AGE_MS } from "../../authorizer/revocations.ts";
-import type { HostedApp } from "../build/output.ts";
+import { type HostedApp, releaseOf } from "../build/output.ts";
 import type { Assets } from "./assets.ts";
 import { imageRequestCode, VIEWER_REQUEST_CODE } from "./edge-function.ts";
 import type { GatewayOrigin } from "./gateway.ts";
@@ -33,7 +33,7 @@ type Behaviour = aws.types.input.cloudfront.DistributionOrderedCacheBehavior;
 /** Credentials reach the function but are no part of the key: it marks whatever needed them as private. */
 function imageBehaviours(name: string, app: HostedApp | undefined, parent: pulumi.Resource): Behaviour[] {
   if (!app?.imagePath) return [];
-  const code = imageRequestCode(app.imagePath, app.releaseHash.slice(0, 16));
+  const code = imageRequestCode(app.imagePath, releaseOf(app.releaseHash));
   const viewerRequest = new aws.cloudfront.Function(
     name,
     { runtime: "cloudfront-js-2.0", code, publish: true },

@@ -1,4 +1,4 @@
-// Under `realmgate local --dev` the app's function holds the guard alone, and `next dev` stands behind it.
+// Under `realmgate local --dev` the app's function passes each invocation on to `next dev`, which loads the guard.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import type { Policy } from "../../authorizer/rules.ts";
@@ -6,14 +6,15 @@ import { writeArchive } from "./archive.ts";
 import { bundle, entryFiles, runtimeModule } from "./bundle.ts";
 import { hashOf } from "./files.ts";
 import type { Guarded } from "./hosted-app.ts";
-import { checkNextVersion } from "./next/compile.ts";
+import { checkNextVersion } from "./next-version.ts";
 import type { Architecture } from "./output.ts";
 import { buildEnvironment } from "./run.ts";
 
 const MARK = "\nrealmgate:";
 const PRINT_LAYOUT = `
 require("next/dist/server/config").default("phase-development-server", process.cwd(), { silent: true }).then((config) => {
-  console.log(${JSON.stringify(MARK)} + JSON.stringify({ basePath: config.basePath, locales: config.i18n?.locales ?? [] }));
+  const { basePath, i18n, compress, trailingSlash } = config;
+  console.log(${JSON.stringify(MARK)} + JSON.stringify({ basePath, locales: i18n?.locales ?? [], compress, trailingSlash }));
   process.exit();
 });`;
 
@@ -24,15 +25,16 @@ export function guardDevServer(appDir: string, policy: Policy, architecture: Arc
     cwd: appDir,
     env,
   });
-  const site = { policy, ...JSON.parse(`${printed}`.split(MARK).at(-1) ?? "") };
+  const { basePath, locales, compress, trailingSlash } = JSON.parse(`${printed}`.split(MARK).at(-1) ?? "");
+  const site = { policy, basePath, locales };
   const archive = join(outDir, "app-dev.zip");
   writeArchive(archive, {
     ...entryFiles(runtimeModule("dev/main")),
     "preload.mjs": bundle(runtimeModule("dev/preload")),
     "site.json": JSON.stringify(site),
+    "server.json": JSON.stringify({ compress, imagePath: `${basePath}/_next/image${trailingSlash ? "/" : ""}` }),
   });
   const buildHash = hashOf("dev");
-  const { basePath } = site;
   return {
     site,
     archive,
@@ -40,7 +42,6 @@ export function guardDevServer(appDir: string, policy: Policy, architecture: Arc
     basePath,
     files: [],
     pathPatterns: [],
-    cacheSeeds: [],
     buildHash,
     releaseHash: buildHash,
   };

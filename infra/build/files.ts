@@ -1,14 +1,14 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { createReadStream, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 
 /** Every file below a folder, sorted, as relative paths. It follows symbolic links. */
-export function listFiles(root: string, skip: (name: string) => boolean = () => false): string[] {
+export function listFiles(root: string, skip: (name: string, path: string) => boolean = () => false): string[] {
   function walk(prefix: string, ancestors: string[]): string[] {
     const folder = realpathSync(join(root, prefix));
     if (ancestors.includes(folder)) return [];
     return readdirSync(folder).flatMap((name) => {
-      const stats = skip(name) ? undefined : statSync(join(folder, name), { throwIfNoEntry: false });
+      const stats = skip(name, prefix + name) ? undefined : statSync(join(folder, name), { throwIfNoEntry: false });
       if (stats?.isDirectory()) return walk(`${prefix}${name}/`, [...ancestors, folder]);
       return stats?.isFile() ? [prefix + name] : [];
     });
@@ -22,6 +22,13 @@ export function hashOf(...parts: (string | Uint8Array)[]): string {
   return hash.digest("hex");
 }
 
+/** For a file that may not fit in memory. */
+export async function hashOfFile(file: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const chunk of createReadStream(file)) hash.update(chunk);
+  return hash.digest("hex");
+}
+
 export const isEnvFile = (name: string): boolean => /^\.env($|\.)/.test(name);
 
 export const textOf = (file: string): string => (existsSync(file) ? readFileSync(file, "utf8") : "");
@@ -29,7 +36,13 @@ export const textOf = (file: string): string => (existsSync(file) ? readFileSync
 const GENERATED =
   /^(\.(git|next|open-next|realmgate|turbo|vercel|DS_Store)|node_modules|next-env\.d\.ts|.*\.tsbuildinfo)$/;
 
-export const listSources = (folder: string): string[] => listFiles(folder, (name) => GENERATED.test(name));
+/** A file that `next build` leaves in its output, whatever `distDir` calls that folder. */
+export const BUILD_MARK = "required-server-files.json";
+
+export const isGenerated = (name: string): boolean => GENERATED.test(name);
+
+export const listSources = (folder: string, skip: (path: string) => boolean = () => false): string[] =>
+  listFiles(folder, (name, path) => isGenerated(name) || skip(path) || existsSync(join(folder, path, BUILD_MARK)));
 
 export function hashSources(folder: string): string {
   return hashOf(...listSources(folder).flatMap((path) => [path, readFileSync(join(folder, path))]));

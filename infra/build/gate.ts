@@ -1,12 +1,12 @@
 // The gate is built once, into the package's dist/. A project only adds its policy to the archive.
 import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { ServerFacts, Site } from "../../authorizer/site.ts";
+import type { Site } from "../../authorizer/site.ts";
 import { Archive, writeArchive } from "./archive.ts";
-import { AUTHORIZER_DIR, bundle, entryFiles, IS_CLONE, PACKAGE_DIR, RUNTIME_DIR, runtimeModule } from "./bundle.ts";
+import { AUTHORIZER_DIR, bundle, entryFiles, IS_CLONE, PACKAGE_DIR, RUNTIME_DIR } from "./bundle.ts";
 import { hashOf, hashSources, listFiles, listSources, textOf } from "./files.ts";
 import { aloneIn, unlessFresh } from "./fresh.ts";
-import { compile, compiledPaths, readCompiledFacts } from "./next/compile.ts";
+import { compiledPages, compilePages, openNextConfigIn } from "./gate/compile.ts";
 import { type GateBuild, HASHED_FILES } from "./output.ts";
 
 const WEB_DIR = join(PACKAGE_DIR, "web");
@@ -23,10 +23,10 @@ function pageSources(): string {
     listSources(dir).flatMap((path) => (unless.test(path) ? [] : [path, textOf(join(dir, path))]));
   return hashOf(
     ...filesOf(WEB_DIR, /^(function|lib\/auth\/endpoints)\//),
-    ...filesOf(RUNTIME_DIR, /^(guard|app|dev)\//),
+    ...filesOf(RUNTIME_DIR, /^(guard|app|dev|cache|next-server)\//),
     ...filesOf(AUTHORIZER_DIR, /^lambda\//),
-    textOf(runtimeModule("open-next/gate.config")),
-    hashSources(join(import.meta.dirname, "next")),
+    textOf(openNextConfigIn(WEB_DIR)),
+    hashSources(join(import.meta.dirname, "gate")),
     textOf(join(PACKAGE_DIR, "package-lock.json")),
   );
 }
@@ -35,18 +35,12 @@ function pageSources(): string {
 export function buildShippedGate(): Promise<void> {
   return aloneIn(SHIPPED_DIR, async () => {
     const outDir = join(PACKAGE_DIR, "node_modules/.cache/realmgate/gate");
-    const compiled = compiledPaths(outDir);
+    const compiled = compiledPages(outDir);
     const pages = pageSources();
-    await unlessFresh([compiled.facts], pages, () =>
-      compile({ kind: "gate", appDir: WEB_DIR, outDir, variables: { SOURCES_HASH: pages.slice(0, 20) } }),
-    );
+    await unlessFresh([compiled.archive], pages, () => compilePages(WEB_DIR, outDir, pages.slice(0, 20)));
     const all = hashOf(pages, ...[WEB_DIR, RUNTIME_DIR, AUTHORIZER_DIR, import.meta.dirname].map(hashSources));
     await unlessFresh([SHIPPED.archive, SHIPPED.auditZip, SHIPPED.assetsDir], all, () => {
-      const { folder, nextVersion } = readCompiledFacts(outDir);
-      const facts: ServerFacts = { folder, nextVersion, compress: true, files: {} };
-      new Archive(compiled.archive)
-        .add({ ...entryFiles(join(WEB_DIR, "function/main.ts")), "server.json": JSON.stringify(facts) })
-        .write(SHIPPED.archive);
+      new Archive(compiled.archive).add(entryFiles(join(WEB_DIR, "function/main.ts"))).write(SHIPPED.archive);
       writeArchive(SHIPPED.auditZip, { "index.mjs": bundle(join(WEB_DIR, "lib/audit/processor.ts")) });
       rmSync(SHIPPED.assetsDir, { recursive: true, force: true });
       cpSync(compiled.hashedDir, join(SHIPPED.assetsDir, HASHED_FILES), { recursive: true });

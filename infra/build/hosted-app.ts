@@ -1,17 +1,16 @@
 // The user's app: compiled when a source has changed, and then put behind the guard with the policy.
-import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
 import type { Policy } from "../../authorizer/rules.ts";
-import { policyByAddress, type ServerFacts, type Site } from "../../authorizer/site.ts";
+import { type AppFacts, policyByAddress, type Site } from "../../authorizer/site.ts";
 import { Archive } from "./archive.ts";
 import { bundle, runtimeModule } from "./bundle.ts";
-import { hashOf, hashSources, listFiles, textOf } from "./files.ts";
+import { hashOf, hashSources, textOf } from "./files.ts";
 import { unlessFresh } from "./fresh.ts";
 import { localRun } from "./local-run.ts";
 import { retarget } from "./native.ts";
-import { compile, compiledPaths, readCompiledFacts } from "./next/compile.ts";
-import type { Architecture, HostedApp } from "./output.ts";
+import { afterBuildProgram, compile, compiledPaths, readCompiledFacts } from "./next/compile.ts";
+import { type Architecture, cachePrefixOf, type HostedApp, PRERENDERED_PACKS, releaseOf } from "./output.ts";
 import { checkAgainstApp } from "./policy-checks.ts";
 import { policyWarnings } from "./route-access.ts";
 import { buildEnvironment } from "./run.ts";
@@ -28,14 +27,19 @@ export function envFileVariables(appDir: string): string[] {
 }
 
 export async function compileApp(appDir: string, inlined: Record<string, string>, outDir: string): Promise<void> {
-  const { hash, variables } = sourcesOf(appDir, [runtimeModule("open-next/app.config")]);
+  const { hash, variables } = sourcesOf(appDir);
   // next.config and prerendered pages may read any variable that the code names. The build sets these two itself.
   const isRead = (name: string): boolean =>
     isInlined(name) || (variables.includes(name) && !/^(NODE_ENV|PATH|PORT)$/.test(name));
   const values = Object.entries({ ...buildEnvironment(), ...inlined }).filter(([name]) => isRead(name));
-  const sources = hashOf(hash, hashSources(join(import.meta.dirname, "next")), JSON.stringify(values.sort()));
+  const sources = hashOf(
+    hash,
+    hashSources(join(import.meta.dirname, "next")),
+    afterBuildProgram(),
+    JSON.stringify(values.sort()),
+  );
   const { facts, archive } = compiledPaths(outDir);
-  await unlessFresh([facts, archive], sources, () => compile({ kind: "app", appDir, outDir, variables: inlined }));
+  await unlessFresh([facts, archive], sources, () => compile(appDir, inlined, outDir));
 }
 
 export type Guarded = Omit<HostedApp, "folder" | "tables" | "inlined" | "envFileVariables"> & { site: Site };
@@ -48,21 +52,27 @@ export async function guardApp(
 ): Promise<Guarded> {
   const compiled = compiledPaths(compiledDir);
   const facts = readCompiledFacts(compiledDir);
-  const { folder, nextVersion, compress, imagePath, basePath, locales } = facts;
+  const { folder, distDir, compress, imagePath, basePath, locales, buildHash } = facts;
   const site = { policy, basePath, locales };
   checkAgainstApp(policy, facts);
   for (const warning of policyWarnings(policy, facts)) console.error(`Warning: ${warning}`);
   const { stored, files, pathPatterns } = placeFiles(compiledDir, facts, policyByAddress(site));
 
-  const server: ServerFacts = { folder, nextVersion, compress, imagePath, files: stored };
-  const added = {
-    // In one file, since loading its parts one by one takes longer than parsing them all.
-    "index.mjs": bundle(runtimeModule("app/main")),
-    "site.json": JSON.stringify(site),
-    "server.json": JSON.stringify(server),
+  const prerendered = { key: PRERENDERED_PACKS + buildHash, file: compiled.prerendered };
+  // In one file, since loading its parts one by one takes longer than parsing them all.
+  const guard = { "index.mjs": bundle(runtimeModule("app/main")), "site.json": JSON.stringify(site) };
+  const releaseHash = hashOf(buildHash, JSON.stringify([guard, stored]));
+  const server: AppFacts = {
+    folder,
+    distDir,
+    compress,
+    imagePath: imagePath && imagePath + (facts.trailingSlash ? "/" : ""),
+    files: stored,
+    release: releaseOf(releaseHash),
+    cachePrefix: cachePrefixOf(buildHash),
+    prerendered: { key: prerendered.key, builtAt: facts.builtAt },
   };
-  const buildHash = hashOf(readFileSync(compiled.archive));
-  const releaseHash = hashOf(buildHash, JSON.stringify(added));
+  const added = { ...guard, "server.json": JSON.stringify(server) };
   const archive = join(outDir, localRun() ? "app-local.zip" : `app-${architecture}.zip`);
   await unlessFresh([archive], hashOf(releaseHash, hashSources(import.meta.dirname)), () => {
     const whole = new Archive(compiled.archive).add(added);
@@ -70,8 +80,6 @@ export async function guardApp(
     whole.checkSize().write(archive);
   });
 
-  const seeds = existsSync(compiled.cacheDir) ? listFiles(compiled.cacheDir) : [];
-  const cacheSeeds = seeds.map((key) => ({ key, file: join(compiled.cacheDir, key) }));
   const paths = [...facts.routes, ...facts.publicFiles.map((file) => `/${file}`)].map((path) => basePath + path);
   return {
     site,
@@ -81,7 +89,7 @@ export async function guardApp(
     imagePath,
     files,
     pathPatterns,
-    cacheSeeds,
+    prerendered,
     buildHash,
     releaseHash,
     paths,

@@ -6,6 +6,20 @@ export const GUARDED_FILES = "_guarded/";
 /** A larger archive reaches Lambda through S3. */
 export const DIRECT_UPLOAD_LIMIT = 50 * 1024 * 1024;
 
+/** In the cache's bucket: the entries that the app writes, and what its builds rendered, which it may only read. */
+export const CACHE_ENTRIES = "cache/";
+export const PRERENDERED_PACKS = "prerendered/";
+
+/** A build's prefix starts with 16 bits, so that a few lifecycle rules can name every prefix but one. */
+export const cacheBitsOf = (buildHash: string): string =>
+  Number.parseInt(buildHash.slice(0, 4), 16).toString(2).padStart(16, "0");
+
+export const cachePrefixOf = (buildHash: string): string =>
+  `${CACHE_ENTRIES}${cacheBitsOf(buildHash)}-${buildHash.slice(4, 20)}`;
+
+/** What the edge keys its images by. */
+export const releaseOf = (releaseHash: string): string => releaseHash.slice(0, 16);
+
 export type Architecture = "arm64" | "x86_64";
 
 export interface TableDeclaration {
@@ -44,8 +58,8 @@ export interface HostedApp extends Pick<Site, "basePath"> {
   imagePath?: string;
   /** Of its routes and public files. */
   paths?: string[];
-  /** Prerendered pages and fetched data, by their keys below a prefix of this build's own. */
-  cacheSeeds: Upload[];
+  /** Prerendered pages and fetched data, in one file. Absent under `--dev`. */
+  prerendered?: Upload;
   /** Hex digits that differ for each build of the app. */
   buildHash: string;
   /** Hex digits that also differ for each policy. */

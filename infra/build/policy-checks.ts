@@ -3,7 +3,7 @@ import { authPath, REALMS, signInPath } from "../../authorizer/realms.ts";
 import type { Policy } from "../../authorizer/rules.ts";
 import { GATE_PATHS, isAtOrBelow, isGatePath } from "../../authorizer/site.ts";
 import type { NextFacts } from "./next/facts.ts";
-import { coversNothing } from "./route-access.ts";
+import { accessByRoute, coversNothing } from "./route-access.ts";
 
 // What a CloudFront path pattern can hold, less its wildcards.
 const PATTERN_SAFE = /^[\w.$~@:+-]+$/;
@@ -73,8 +73,22 @@ function checkNoWildcardIsALocale({ rules }: Policy, facts: NextFacts): void {
   );
 }
 
+/** An edge route settles its parameters in a sandbox, out of the guard's sight. So no rule may depend on them. */
+function checkNoRuleNamesAnEdgeParameter(policy: Policy, { edgeRoutes }: NextFacts): void {
+  for (const route of edgeRoutes) {
+    const variants = accessByRoute(policy, [route]).map(({ rules }) => rules);
+    const rule = variants.flat().find((one) => !variants.every((rules) => rules.includes(one)));
+    if (!rule) continue;
+    throw new Error(
+      `The policy's rule for "${rule.prefix}" covers only some addresses of ${route}, which runs on the edge runtime, ` +
+        'where the guard cannot check its parameters. Remove export const runtime = "edge" there, or cover the whole route.',
+    );
+  }
+}
+
 export function checkAgainstApp(policy: Policy, facts: NextFacts): void {
   checkNothingIsHidden(facts);
   checkPrefixesNameRoutes(policy, facts);
   checkNoWildcardIsALocale(policy, facts);
+  checkNoRuleNamesAnEdgeParameter(policy, facts);
 }

@@ -2,7 +2,6 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createRequire } from "node:module";
 import { delimiter, dirname, join } from "node:path";
-import { textOf } from "./files.ts";
 
 // A build runs the app's code and may inline what it reads, so it gets none of the deployer's secrets.
 const WITHHELD = /^(AWS_|PULUMI_|BETTER_AUTH_|GITHUB_CLIENT_|MICROSOFT_|REALMGATE_)/;
@@ -16,12 +15,10 @@ export interface BuildRun {
   command: [string, ...string[]] | string;
   cwd: string;
   variables: Record<string, string>;
-  /** Where the command leaves its own explanation of a failure. */
-  errorFile?: string;
 }
 
 /** Shows progress while it runs, and its output only when it fails. */
-export async function runBuild({ label, command, cwd, variables, errorFile }: BuildRun): Promise<void> {
+export async function runBuild({ label, command, cwd, variables }: BuildRun): Promise<void> {
   console.error(`Building ${label}…`);
   const modules = createRequire(join(cwd, "package.json")).resolve.paths("next") ?? [];
   const tools = [dirname(process.execPath), ...modules.map((folder) => join(folder, ".bin")), process.env.PATH];
@@ -44,8 +41,6 @@ export async function runBuild({ label, command, cwd, variables, errorFile }: Bu
   );
   const [status] = await once(child, "close").finally(() => clearInterval(ticker));
   if (status === 0) return;
-  const explanation = errorFile && textOf(errorFile).trim();
-  if (explanation) throw new Error(explanation);
   // OpenNext ends with the stack trace of its own call to Next.js, which says nothing of the app.
   console.error(output.replace(/^(node:internal\/errors|Error: Command failed).*/ms, ""));
   throw new Error(`${label.replace(/^t/, "T")} did not build. Fix what Next.js reports above.`);

@@ -46,7 +46,7 @@ export interface Sources {
 }
 
 /** Follows linked packages that the code names, and relative paths that lead out of the folder, tsconfig's included. */
-export function sourcesOf(start: string, alsoFiles: string[] = []): Sources {
+export function sourcesOf(start: string): Sources {
   const appDir = realpathSync(start);
   const workspace = workspaceOf(appDir);
   const digests = new Map<string, string>();
@@ -86,7 +86,7 @@ export function sourcesOf(start: string, alsoFiles: string[] = []): Sources {
   }
 
   addFolder(appDir);
-  for (const file of [...ROOT_FILES.map((name) => join(workspace, name)), ...alsoFiles]) addFile(file);
+  for (const file of ROOT_FILES.map((name) => join(workspace, name))) addFile(file);
   const listed = [...digests].map(([file, digest]) => `${file.replace(workspace, "")} ${digest}`);
   return { hash: hashOf(...listed.sort()), variables: [...variables].sort() };
 }

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { contentType, lookup } from "mime-types";
 import type { Policy } from "../../authorizer/rules.ts";
-import type { ServerFacts } from "../../authorizer/site.ts";
+import type { AppFacts } from "../../authorizer/site.ts";
 import { hashOf, listFiles } from "./files.ts";
 import { compiledPaths } from "./next/compile.ts";
 import type { NextFacts } from "./next/facts.ts";
@@ -13,8 +13,8 @@ export const contentTypeOf = (path: string): string =>
   contentType((path.includes(".") && lookup(path)) || "application/octet-stream") || "application/octet-stream";
 
 export interface StaticFiles extends Pick<HostedApp, "files" | "pathPatterns"> {
-  /** Where the function finds those that it may be asked for. */
-  stored: ServerFacts["files"];
+  /** Where the function finds them, as the target of a rewrite or the source of an image. */
+  stored: AppFacts["files"];
 }
 
 /** Gives each of the app's static files its place in the bucket. */
@@ -24,20 +24,19 @@ export function placeFiles(compiledDir: string, facts: NextFacts, policy: Policy
   const atEdge = servedAtEdge(facts, policy);
   const files = new Map<string, Upload>();
   const stored: StaticFiles["stored"] = {};
-  function place(path: string, file: string, key: string, isReadByFunction: boolean): void {
+  function place(path: string, file: string, key: string): void {
     const placed = { key, contentType: contentTypeOf(path) };
     if (!files.has(key)) files.set(key, { ...placed, file });
-    if (isReadByFunction) stored[`/${path}`] = placed;
+    stored[`/${path}`] = placed;
   }
 
   for (const path of listFiles(hashedDir)) {
-    // An imported image is a source for the image service.
-    place(HASHED_FILES + path, join(hashedDir, path), keyOf(HASHED_FILES + path), /(^|\/)media\//.test(path));
+    place(HASHED_FILES + path, join(hashedDir, path), keyOf(HASHED_FILES + path));
   }
   for (const path of facts.publicFiles) {
     const file = join(publicDir, path);
     const isAtEdge = atEdge.includes(path.replace(/\/.*/s, ""));
-    place(path, file, isAtEdge ? keyOf(path) : GUARDED_FILES + hashOf(readFileSync(file)), true);
+    place(path, file, isAtEdge ? keyOf(path) : GUARDED_FILES + hashOf(readFileSync(file)));
   }
   const patterns = atEdge.map((top) => (facts.publicFiles.includes(top) ? top : `${top}/*`));
   return {

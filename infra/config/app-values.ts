@@ -4,9 +4,9 @@ import { z } from "zod";
 import { fromJson, text } from "./values.ts";
 
 const VARIABLE_NAME = /^[A-Za-z]\w*$/;
-/** Lambda's, and those with which the guard and OpenNext find the stack. */
+/** Lambda's, and those with which the guard finds the stack. */
 const RESERVED =
-  /^(AWS_(LAMBDA_\w+|(DEFAULT_)?REGION|EXECUTION_ENV|ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN)|LAMBDA_(TASK_ROOT|RUNTIME_DIR)|REALMGATE_\w+|CACHE_BUCKET_\w+|REVALIDATION_QUEUE_\w+|APP_TABLES)$/;
+  /^(AWS_(LAMBDA_\w+|(DEFAULT_)?REGION|EXECUTION_ENV|ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN)|LAMBDA_(TASK_ROOT|RUNTIME_DIR)|REALMGATE_\w+|CACHE_BUCKET_NAME|APP_TABLES)$/;
 const MAX_SECRET_LENGTH = 4096;
 
 type Variables = Record<string, string | Output<string>>;

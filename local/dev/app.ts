@@ -19,7 +19,7 @@ export interface DevAppOptions extends Pick<NextDevOptions, "port" | "log" | "si
   isGateFile(path: string): boolean;
 }
 
-const OWN_PATH = /^\/(_next\/(?!data\/)|__nextjs)/;
+const OWN_PATH = /^\/(_next\/(?!data\/|image\b)|__nextjs)/;
 
 /** The bundler that the app's own scripts choose. */
 function bundlerFlags(appDir: string): string[] {

@@ -5,8 +5,11 @@ import { forwardOutput, siblingModule } from "../support/processes.ts";
 import type { FunctionError, InstanceMessage } from "./messages.ts";
 
 const INIT_LIMIT_MS = 10_000;
-/** Lambda turns these off, so an archive that needs them fails there. */
-const NODE_FLAGS = ["--no-experimental-require-module", "--no-experimental-detect-module"];
+/** Lambda turns these features off, unless `NODE_OPTIONS` names them. So an archive that needs them fails there. */
+export const lambdaFlags = (nodeOptions = ""): string[] =>
+  ["require-module", "detect-module"]
+    .filter((feature) => !nodeOptions.includes(`--experimental-${feature}`))
+    .map((feature) => `--no-experimental-${feature}`);
 
 export interface InstanceOptions {
   functionArn: string;
@@ -36,7 +39,7 @@ export class Instance {
     this.#child = fork(siblingModule(import.meta.url, "runtime"), {
       cwd: options.codeDir,
       env: options.environment,
-      execArgv: NODE_FLAGS,
+      execArgv: lambdaFlags(options.environment.NODE_OPTIONS),
       serialization: "advanced",
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });

@@ -1,57 +1,71 @@
-import type { InternalEvent } from "open-next/types/open-next.js";
-import type { ServerFacts, Site } from "../../authorizer/site.ts";
-import { changing, errorAnswer, type Serve } from "../guard/exchange.ts";
-import type { Backend } from "../guard/guard.ts";
+// The user's app behind the guard. Next.js decides what a request means, and the policy is asked about each decision.
+import { type AppFacts, isAtOrBelow } from "../../authorizer/site.ts";
+import { changing, errorAnswer, type Head, type Incoming, type Serve } from "../guard/exchange.ts";
+import { type Backend, guarded, refusalAmong } from "../guard/guard.ts";
 import { handedOver, withoutOurCookies } from "../guard/handover.ts";
-import { type Destination, eventOf, type OpenNext, splitHeaders } from "../guard/open-next.ts";
 import type { Visit } from "../guard/visit.ts";
 import { JUDGED_PATH_HEADER } from "../guard-post.ts";
-import { loadSecrets } from "./secrets.ts";
+import { isRemoteImage } from "../next-server/image-hook.ts";
+import type { RequestChecks } from "../next-server/request-state.ts";
+import { answerWithNext, type NextServer } from "../next-server/server.ts";
+import { forAnotherHost } from "./external-rewrite.ts";
+import { forEdgeCache, ImageSources } from "./images.ts";
+import { serveStored } from "./stored-files.ts";
 
-/** The file's own path, without basePath and a locale. */
-function fileAt(address: string, { basePath, locales }: Site, { files }: ServerFacts) {
-  const path = decodeURIComponent(address.slice(basePath.length));
-  const locale = locales.find((name) => path.startsWith(`/${name}/`));
-  const own = [path, locale && path.slice(locale.length + 1)].find((name) => name && Object.hasOwn(files, name));
-  return own ? files[own] : undefined;
+export interface App extends Pick<AppFacts, "imagePath">, Partial<Pick<AppFacts, "files" | "release">> {
+  /** Is called only for a request that the guard has admitted, so that a refusal never waits for Next.js. */
+  start(): Promise<NextServer>;
 }
 
-async function publicFile(event: InternalEvent, site: Site, facts: ServerFacts): Promise<Serve> {
-  const file = fileAt(event.rawPath, site, facts);
-  if (!file) return errorAnswer(404, "not-found", "There is no such file.");
-  const { serveStored } = await import("./stored-files.ts");
-  return serveStored(file, event, splitHeaders(event).answer);
-}
-
-/** The user's app, as OpenNext built it. */
-export function appBackend(openNext: OpenNext, facts: ServerFacts): Backend {
-  async function serverOf(destination: Destination, visit: Visit): Promise<Serve> {
-    const { baseUrl, site } = visit.checkpoint;
-    switch (destination.kind) {
-      case "answered":
-        return destination.serve;
-      case "another-host":
-        return (await import("./external-rewrite.ts")).rewriteToAnotherHost(destination.event, baseUrl);
-      case "public-file":
-        return publicFile(destination.event, site, facts);
-      default: {
-        const { event } = destination;
-        return openNext.render({
-          ...event,
-          headers: { ...event.headers, [JUDGED_PATH_HEADER]: visit.protectedPath ?? "" },
-        });
-      }
-    }
-  }
-
+function checksFor(visit: Visit, { files }: App): RequestChecks {
+  const { request, checkpoint } = visit;
+  const serveFile = (path: string, added: Omit<Head, "status">): Serve => {
+    const file = files && Object.hasOwn(files, path) && files[path];
+    return file ? serveStored(file, request, added) : errorAnswer(404, "not-found", "There is no such file.");
+  };
   return {
-    async route(visit) {
-      await loadSecrets();
-      const { paths, ...destination } = await openNext.route(eventOf(handedOver(visit), visit.checkpoint.baseUrl));
-      return {
-        paths,
-        serve: async (reply) => (await serverOf(destination, visit))(changing(reply, withoutOurCookies)),
-      };
+    layout: checkpoint.site,
+    async admit(paths, req) {
+      const refusal = await refusalAmong(visit, paths);
+      req.headers[JUDGED_PATH_HEADER] = visit.protectedPath ?? "";
+      return refusal;
+    },
+    forAnotherHost: (headers) => forAnotherHost(headers, checkpoint.baseUrl),
+    serveFile: files && serveFile,
+  };
+}
+
+function serveFrom(app: App, visit: Visit, path: string, images?: ImageSources): Serve {
+  return async (reply) => {
+    const checks = { ...checksFor(visit, app), fetchImage: images?.fetch.bind(images) };
+    const fromApp = changing(reply, (head) =>
+      images ? images.mark(withoutOurCookies(head)) : withoutOurCookies(head),
+    );
+    const replacement = await answerWithNext(await app.start(), { ...handedOver(visit), path }, checks, fromApp);
+    await replacement?.(fromApp);
+  };
+}
+
+const withoutSlash = (path: string): string => path.replace(/\/$/, "");
+
+export function appBackend(app: App): Backend {
+  const isImage = (path: string): boolean => withoutSlash(path) === withoutSlash(app.imagePath ?? "-");
+  const forSources: Backend = {
+    // Anyone can have the build's hashed files from CloudFront.
+    judgesAfterRouting: ({ request, checkpoint }) =>
+      isAtOrBelow(`${checkpoint.site.basePath}/_next/static`, request.path),
+    serve: async (visit) => serveFrom(app, visit, visit.request.path),
+  };
+  return {
+    // Another host's image is judged by the rule for /_next/image itself, and one of this site by its own path.
+    judgesAfterRouting: ({ request }) => isImage(request.path) && !isRemoteImage({ url: request.query.get("url") }),
+    async serve(visit) {
+      const { request, checkpoint } = visit;
+      const images = new ImageSources(request, (source: Incoming) => guarded(source, checkpoint, forSources));
+      if (!app.imagePath || !isImage(request.path)) return serveFrom(app, visit, request.path, images);
+      // The edge has dropped any final slash, for which Next.js would send the browser back.
+      const serve = serveFrom(app, visit, app.imagePath, images);
+      return (reply) => serve(changing(reply, (head) => forEdgeCache(head, request, app.release)));
     },
   };
 }

@@ -1,44 +1,47 @@
 // The entry point of the app's function.
-import type { APIGatewayProxyEvent, SQSEvent } from "aws-lambda";
-import type { ServerFacts, Site } from "../../authorizer/site.ts";
+import { join } from "node:path";
+import { type AppFacts, ARCHIVED_PACKS, type Site } from "../../authorizer/site.ts";
+import { SharedEntries } from "../cache/entries.ts";
+import { revalidationsUnderWay, storeLeftOverRevalidations } from "../cache/tags.ts";
 import { variable } from "../environment.ts";
 import { openCheckpoint, readArchived } from "../guard/checkpoint.ts";
-import { compressing } from "../guard/compression.ts";
-import type { Incoming, Serve } from "../guard/exchange.ts";
-import { guarded } from "../guard/guard.ts";
-import { incomingOf, respond } from "../guard/lambda.ts";
-import { OpenNext } from "../guard/open-next.ts";
-import { appBackend } from "./backend.ts";
-import type { Images } from "./images.ts";
+import { useSharedCache } from "../next-server/cache-handlers.ts";
+import { useModulePack } from "../next-server/module-pack.ts";
+import { prerenderedReader } from "../next-server/prerendered.ts";
+import { loadRouterServer, startServer } from "../next-server/production.ts";
+import { installHooks, type NextServer } from "../next-server/server.ts";
+import { appHandler } from "./invocation.ts";
+import { loadSecrets } from "./secrets.ts";
 
 const root = import.meta.dirname;
-const facts = readArchived<ServerFacts>(root, "server.json");
-const folder = `${root}/${facts.folder}`;
+const facts = readArchived<AppFacts>(root, "server.json");
 const checkpoint = openCheckpoint(readArchived<Site>(root, "site.json"), variable("REALMGATE_URL"));
-const openNext = new OpenNext(folder);
-const backend = appBackend(openNext, facts);
-let images: Images | undefined;
 
-// Where Next.js fetches the page that a server action redirects to. That request passes the guard like any other.
-process.env.__NEXT_PRIVATE_ORIGIN = checkpoint.baseUrl;
+async function startNext(): Promise<NextServer> {
+  const build = { appDir: join(root, facts.folder), distDir: facts.distDir, files: Object.keys(facts.files) };
+  const pack = { ...facts.prerendered, indexFile: join(root, ARCHIVED_PACKS.prerenderedIndex) };
+  useModulePack(root, join(root, ARCHIVED_PACKS.modules));
+  installHooks();
+  useSharedCache({
+    ...build,
+    entries: new SharedEntries(facts.cachePrefix),
+    readPrerendered: prerenderedReader(build, pack),
+  });
+  const server = await startServer(loadRouterServer(build), build, checkpoint.baseUrl);
+  return { ...server, holdUntil: revalidationsUnderWay };
+}
 
-const serving =
-  (request: Incoming): Serve =>
-  async (reply) => {
-    if (request.path.replace(/\/$/, "") !== facts.imagePath) {
-      return guarded(request, checkpoint, backend)(facts.compress ? compressing(reply, request) : reply);
-    }
-    images ??= new (await import("./images.ts")).Images(folder, facts, checkpoint, backend);
-    return images.serve(request)(reply);
-  };
+let started: Promise<NextServer> | undefined;
 
-export const handler = awslambda.streamifyResponse(async (event: APIGatewayProxyEvent | SQSEvent, stream) => {
-  if ("Records" in event) {
-    await (await import("./regeneration.ts")).regenerate(event, openNext, checkpoint.baseUrl);
-    stream.end("null");
-  } else {
-    const request = incomingOf(event);
-    await respond(request.method, stream, serving(request));
-  }
-  await openNext.settle();
+async function start(): Promise<NextServer> {
+  await loadSecrets();
+  started ??= startNext();
+  return started;
+}
+
+const handle = appHandler(checkpoint, { ...facts, start });
+
+export const handler = awslambda.streamifyResponse(async (event: Parameters<typeof handle>[0], stream) => {
+  await handle(event, stream);
+  await storeLeftOverRevalidations();
 });

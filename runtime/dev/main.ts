@@ -1,30 +1,13 @@
-// The entry point of the app's function under `realmgate local --dev`: the same guard, with `next dev` behind it.
-import type { APIGatewayProxyEvent } from "aws-lambda";
-import type { Site } from "../../authorizer/site.ts";
+// The entry point of the app's function under `realmgate local --dev`. It hands each invocation to the process of
+// `next dev`, where the guard is.
+import { once } from "node:events";
+import { type IncomingMessage, request } from "node:http";
+import { pipeline } from "node:stream/promises";
 import { variable } from "../environment.ts";
-import { openCheckpoint, readArchived } from "../guard/checkpoint.ts";
-import { answerWith, searchOf } from "../guard/exchange.ts";
-import { type Backend, guarded } from "../guard/guard.ts";
-import { handedOver, withoutOurCookies } from "../guard/handover.ts";
-import { incomingOf, respond } from "../guard/lambda.ts";
-import { relay } from "../guard/relay.ts";
-import { JUDGED_PATH_HEADER } from "../guard-post.ts";
-import { REFUSED_HEADER } from "./signal.ts";
+import { INVOCATION_PATH } from "./invocation-path.ts";
 
-const checkpoint = openCheckpoint(readArchived<Site>(import.meta.dirname, "site.json"), variable("REALMGATE_URL"));
-
-const backend: Backend = {
-  async route(visit) {
-    const { path, query, ...request } = handedOver(visit);
-    request.headers[JUDGED_PATH_HEADER] = visit.protectedPath ?? "";
-    const { head, body } = await relay(variable("REALMGATE_DEV_ORIGIN"), { ...request, path: path + searchOf(query) });
-    const refused = head.headers[REFUSED_HEADER];
-    if (refused) body.resume();
-    return { paths: refused ? [refused] : [], serve: answerWith(withoutOurCookies(head), body) };
-  },
-};
-
-export const handler = awslambda.streamifyResponse(async (event: APIGatewayProxyEvent, stream) => {
-  const request = incomingOf(event);
-  await respond(request.method, stream, guarded(request, checkpoint, backend));
+export const handler = awslambda.streamifyResponse(async (event: unknown, stream) => {
+  const outgoing = request(variable("REALMGATE_DEV_ORIGIN") + INVOCATION_PATH, { method: "POST", agent: false });
+  const [answer] = (await once(outgoing.end(JSON.stringify(event)), "response")) as [IncomingMessage];
+  await pipeline(answer, stream);
 });

@@ -1,63 +1,15 @@
-// Loaded into `next dev`, which routes and renders in one step. This stands between the two, as the guard does in a build.
-import type { IncomingMessage, ServerResponse } from "node:http";
-import Module from "node:module";
+// Loaded into `next dev`, where it puts the same guard and hooks before Next.js as a deploy has.
 import { Server } from "node:net";
-import { isAtOrBelow, type Site } from "../../authorizer/site.ts";
-import { forAnotherHost } from "../app/external-rewrite.ts";
+import { json } from "node:stream/consumers";
+import type { APIGatewayProxyEvent } from "aws-lambda";
+import type { AppFacts, Site } from "../../authorizer/site.ts";
+import { appHandler } from "../app/invocation.ts";
 import { loadSecrets } from "../app/secrets.ts";
 import { variable } from "../environment.ts";
-import { type Checkpoint, openCheckpoint, readArchived } from "../guard/checkpoint.ts";
-import type { Incoming } from "../guard/exchange.ts";
-import { Visit } from "../guard/visit.ts";
-import { JUDGED_PATH_HEADER } from "../guard-post.ts";
-import { REFUSED_HEADER } from "./signal.ts";
-
-interface Resolved {
-  parsedUrl: { pathname?: string | null; protocol?: string | null };
-  matchedOutput?: { type: string } | null;
-}
-type Resolver = (asked: { req: IncomingMessage; res: ServerResponse }) => Promise<Resolved>;
-interface RoutingModule {
-  getResolveRoutes(...settings: unknown[]): Resolver;
-}
-
-const SERVED_BY_THE_APP = ["appFile", "pageFile", "publicFolder"];
-
-function judging(resolve: Resolver, checkpoint: Checkpoint): Resolver {
-  return async (asked) => {
-    const { req, res } = asked;
-    // Taken first, since the app's own proxy may change the request's headers.
-    const headers = { ...req.headers } as Incoming["headers"];
-    const resolved = await resolve(asked);
-    if (resolved.parsedUrl.protocol)
-      req.headers = forAnotherHost(req.headers as Incoming["headers"], checkpoint.baseUrl);
-    if (!SERVED_BY_THE_APP.includes(resolved.matchedOutput?.type ?? "")) return resolved;
-
-    const { basePath } = checkpoint.site;
-    const routed = resolved.parsedUrl.pathname ?? "/";
-    const path = isAtOrBelow(basePath, routed) ? routed : basePath + routed;
-    const visit = new Visit({ method: req.method ?? "GET", path, query: new URLSearchParams(), headers }, checkpoint);
-    const refusal = await visit.refusalAt(path);
-    req.headers[JUDGED_PATH_HEADER] = visit.protectedPath ?? headers[JUDGED_PATH_HEADER] ?? "";
-    if (!refusal) return resolved;
-    res.writeHead(403, { [REFUSED_HEADER]: path }).end();
-    return { ...resolved, matchedOutput: null };
-  };
-}
-
-function standBehindRouting(checkpoint: Checkpoint): void {
-  const loader = Module as unknown as { _load(request: string, ...rest: unknown[]): unknown };
-  const load = loader._load;
-  loader._load = function (request, ...rest) {
-    const loaded = load.call(this, request, ...rest);
-    if (!request.endsWith("/router-utils/resolve-routes")) return loaded;
-    const { getResolveRoutes, ...others } = loaded as RoutingModule;
-    return {
-      ...others,
-      getResolveRoutes: (...settings: unknown[]) => judging(getResolveRoutes(...settings), checkpoint),
-    };
-  };
-}
+import { openCheckpoint, readArchived } from "../guard/checkpoint.ts";
+import { beforeDevServer, serveDevFile } from "../next-server/development.ts";
+import { installHooks } from "../next-server/server.ts";
+import { INVOCATION_PATH } from "./invocation-path.ts";
 
 /** Next.js builds `request.url` from the port that it listens on, and browsers know only the site's. */
 function answerAsPort(ownPort: number, sitePort: number): void {
@@ -69,6 +21,16 @@ function answerAsPort(ownPort: number, sitePort: number): void {
 }
 
 await loadSecrets();
-const baseUrl = variable("REALMGATE_URL");
-standBehindRouting(openCheckpoint(readArchived<Site>(variable("REALMGATE_DEV_ARCHIVE"), "site.json"), baseUrl));
-answerAsPort(Number(new URL(variable("REALMGATE_DEV_ORIGIN")).port), Number(new URL(baseUrl).port));
+const archive = variable("REALMGATE_DEV_ARCHIVE");
+const checkpoint = openCheckpoint(readArchived<Site>(archive, "site.json"), variable("REALMGATE_URL"));
+answerAsPort(Number(new URL(variable("REALMGATE_DEV_ORIGIN")).port), Number(new URL(checkpoint.baseUrl).port));
+installHooks();
+
+beforeDevServer((server) => {
+  const facts = readArchived<Pick<AppFacts, "imagePath" | "compress">>(archive, "server.json");
+  const handle = appHandler(checkpoint, { ...facts, start: async () => server });
+  return async (req, res) => {
+    if (req.url !== INVOCATION_PATH) return serveDevFile(server, checkpoint.site, req, res);
+    await handle((await json(req)) as APIGatewayProxyEvent, res).catch((error: Error) => res.destroy(error));
+  };
+});

@@ -22,6 +22,11 @@ export interface Head {
   cookies: string[];
 }
 
+/** A whole answer. */
+export interface Buffered extends Head {
+  body: Buffer;
+}
+
 /** Begins the answer, and gives the stream for its body. */
 export type Reply = (head: Head) => Writable;
 

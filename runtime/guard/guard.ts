@@ -5,17 +5,14 @@ import { changing, type Incoming, type Serve, searchOf, uncached } from "./excha
 import { isPageRequest, refuse } from "./refuse.ts";
 import { Visit } from "./visit.ts";
 
-export interface Routed {
-  /** The paths that routing made of the request. The caller must be admitted to each. */
-  paths?: string[];
-  serve: Serve;
-}
-
-/** What stands behind the guard. `route` may run the app's proxy, but renders nothing and reads no cache. */
+/** What stands behind the guard. */
 export interface Backend {
-  route(visit: Visit): Promise<Routed>;
+  /** Answers an admitted request. Where routing makes other paths of it, it asks `refusalAmong` before it renders. */
+  serve(visit: Visit): Promise<Serve>;
   /** True where the backend works on sessions itself, so that none may be renewed on the way in. */
   handlesSessions?(path: string): boolean;
+  /** True where the path itself decides nothing, and only what routing makes of it is judged. */
+  judgesAfterRouting?(visit: Visit): boolean;
 }
 
 /** Cookies belong to one host name, so a page under another (CloudFront's own, or 127.0.0.1) could not sign in. */
@@ -25,18 +22,19 @@ function toOwnAddress(request: Incoming, baseUrl: string): Serve | undefined {
   return uncached(307, { location: baseUrl + request.path + searchOf(request.query) });
 }
 
+/** Returns the refusal for the first of these paths that the caller may not have, if there is one. */
+export async function refusalAmong(visit: Visit, paths: string[]): Promise<Serve | undefined> {
+  for (const path of paths) {
+    const refusal = await visit.refusalAt(path);
+    if (refusal) return refuse(visit, refusal);
+  }
+}
+
 async function admit(visit: Visit, backend: Backend): Promise<Serve> {
   const asked = visit.request.path;
+  if (backend.judgesAfterRouting?.(visit)) return backend.serve(visit);
   if (!backend.handlesSessions?.(asked)) await visit.renew();
-  const early = await visit.refusalAt(asked);
-  if (early) return refuse(visit, early);
-  // A rewrite or the app's own proxy can serve a protected route under an open name.
-  const { paths = [], serve } = await backend.route(visit);
-  for (const path of paths) {
-    const late = path !== asked && (await visit.refusalAt(path));
-    if (late) return refuse(visit, late);
-  }
-  return serve;
+  return (await refusalAmong(visit, [asked])) ?? backend.serve(visit);
 }
 
 export const guarded = (request: Incoming, checkpoint: Checkpoint, backend: Backend): Serve =>

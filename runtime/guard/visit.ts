@@ -20,6 +20,8 @@ export class Visit {
   readonly request: Incoming;
   readonly checkpoint: Checkpoint;
   #renewal: Renewal;
+  /** Routing comes back to the same path several times, which is judged once. */
+  readonly #admitted = new Set<string>();
   /** The last path that the policy did not simply leave open. */
   protectedPath: string | undefined;
   /** Whom the policy admitted there. */
@@ -50,6 +52,7 @@ export class Visit {
 
   /** Why the caller may not have this path, if there is a reason. */
   async refusalAt(address: string, method = this.request.method): Promise<Refusal | undefined> {
+    if (this.#admitted.has(`${method} ${address}`)) return undefined;
     for (const path of namesOf(address, this.checkpoint.site)) {
       const judged = await this.checkpoint.guard.judge({ method, path, header: this.#header });
       const decision = unlessOutage(judged, this.#renewal.outages);
@@ -60,6 +63,7 @@ export class Visit {
       process.stdout.write(`${decisionLine(undefined, method, decision)}\n`);
       return { denial: decision, method, path };
     }
+    this.#admitted.add(`${method} ${address}`);
   }
 
   /** Sets renewed tokens, and keeps shared caches from whatever is protected or holds one. */

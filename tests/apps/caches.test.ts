@@ -26,12 +26,9 @@ test("an escape that is escaped again names another entry", async () => {
   expect((await stack.call("/blog/hello")).text).toContain("post-hello");
 });
 
-test.each(["/reports/cached", "/notes/brief"])("%s is renewed through the queue", async (path) => {
-  const services = new Set();
-  stack.intercept = (service) => void services.add(service);
+test.each(["/reports/cached", "/notes/brief"])("%s is regenerated once it is stale", async (path) => {
   const first = await stamp(path, stack.admin);
   await eventually(() => stamp(path, stack.admin)).not.toBe(first);
-  expect(services).toContain("sqs");
   expect((await stack.call("/reports/cached")).status).toBe(401);
 });
 
@@ -46,8 +43,6 @@ test.each([
 });
 
 test("a tag that is only stale is served once more, and then renewed", async () => {
-  // S3 dates an entry to the second, so one from the second of the last expiry counts as expired too.
-  await eventually(async () => new Set([await stamp("/tagged"), await stamp("/tagged")]).size).toBe(1);
   const first = await stamp("/tagged");
   await stack.call("/api/do/stale-tag");
   expect(await stamp("/tagged")).toBe(first);

@@ -10,7 +10,7 @@ const ROUTER = [
   { accept: "text/html" },
   { rsc: "1" },
   { rsc: "1", "next-router-prefetch": "1" },
-  { rsc: "1", "next-router-prefetch": "1", "next-router-segment-prefetch": "/_full" },
+  { rsc: "1", "next-router-prefetch": "1", "next-router-segment-prefetch": "/_tree" },
 ];
 
 /** The build's own routes below these prefixes, with "payroll" for each dynamic segment. */

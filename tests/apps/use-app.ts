@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { afterAll, afterEach, beforeAll } from "vitest";
 import { TestStack } from "../support/stack.ts";
 
 /** A stack around one of the sample apps beside this file. It is built once, by whichever test file comes first. */
 export function useApp(name, config = {}) {
-  const dir = join(import.meta.dirname, name);
-  const stack = new TestStack();
+  const dir = resolve(import.meta.dirname, name);
+  const stack = Object.assign(new TestStack(), { dir });
   stack.program = join(import.meta.dirname, "program.ts");
   stack.manifest = (file) => readFileSync(join(dir, ".next", file), "utf8");
   beforeAll(async () => {

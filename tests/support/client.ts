@@ -20,14 +20,16 @@ export async function call(origin, path, { method = "GET", headers = {}, json, b
     agent: false,
   });
   const [incoming] = await once(outgoing.end(payload), "response");
-  const text = (await buffer(incoming)).toString();
+  const bytes = await buffer(incoming);
+  const text = bytes.toString();
   const isJson = incoming.headers["content-type"]?.includes("json") && method !== "HEAD";
   return {
     url: origin + path,
     status: incoming.statusCode,
     headers: incoming.headers,
+    bytes,
     text,
-    json: isJson ? JSON.parse(text) : undefined,
+    json: isJson && text ? JSON.parse(text) : undefined,
   };
 }
 

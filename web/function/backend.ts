@@ -1,7 +1,6 @@
 import { REFUSED_PATH } from "#authorizer";
 import { answerWith, headOf, type Incoming, type Serve, searchOf, uncached } from "#runtime/guard/exchange.ts";
 import type { Backend } from "#runtime/guard/guard.ts";
-import type { OpenNext } from "#runtime/guard/open-next.ts";
 import { refuse } from "#runtime/guard/refuse.ts";
 import type { Visit } from "#runtime/guard/visit.ts";
 import { homePath } from "#runtime/guard-post.ts";
@@ -10,7 +9,8 @@ import { onThisSite } from "#runtime/http/same-site.ts";
 import { refuseClients } from "../lib/admin/access.ts";
 import { answerAuthRequest } from "../lib/auth/endpoints/index.ts";
 import { baseUrl } from "../lib/settings.ts";
-import { routePage } from "./pages.ts";
+import type { OpenNext } from "./open-next.ts";
+import { servePage } from "./pages.ts";
 
 const ISSUER_PATH = /^\/api\/auth\/([^/]+)(?:\/(.*?))?\/?$/;
 
@@ -49,16 +49,16 @@ async function explainRefusal(visit: Visit): Promise<Serve> {
 export function gateBackend(openNext: OpenNext): Backend {
   return {
     handlesSessions: (path) => ISSUER_PATH.test(path),
-    async route(visit) {
+    async serve(visit) {
       const { request } = visit;
       const [, realm, endpoint = ""] = ISSUER_PATH.exec(request.path) ?? [];
-      if (realm) return { serve: answerAsIssuer(request, realm, endpoint) };
-      if (request.path === REFUSED_PATH) return { serve: await explainRefusal(visit) };
+      if (realm) return answerAsIssuer(request, realm, endpoint);
+      if (request.path === REFUSED_PATH) return explainRefusal(visit);
       // Only a stack with no app sends the home page here.
-      if (request.path === "/") return { serve: uncached(307, { location: `${baseUrl()}/sso/public` }) };
+      if (request.path === "/") return uncached(307, { location: `${baseUrl()}/sso/public` });
       // Each page asks too, but Next.js would answer that with a 500.
       refuseClients(visit.caller);
-      return routePage(visit, openNext);
+      return servePage(visit, openNext);
     },
   };
 }

@@ -1,12 +1,12 @@
 // The entry point of the gate's function. Its archive is public, so nothing here trusts what a Next.js build keeps secret.
 import type { APIGatewayProxyEvent } from "aws-lambda";
-import type { ServerFacts, Site } from "#authorizer";
+import type { Site } from "#authorizer";
+import { settle } from "#runtime/background.ts";
 import { openCheckpoint, readArchived } from "#runtime/guard/checkpoint.ts";
 import { compressing } from "#runtime/guard/compression.ts";
 import { changing, type Head } from "#runtime/guard/exchange.ts";
 import { guarded } from "#runtime/guard/guard.ts";
 import { incomingOf, respond } from "#runtime/guard/lambda.ts";
-import { OpenNext } from "#runtime/guard/open-next.ts";
 import { SECURITY_HEADERS } from "#runtime/http/security-headers.ts";
 import { report } from "#runtime/problem.ts";
 import { wellKnown } from "../lib/auth/endpoints/published.ts";
@@ -14,10 +14,10 @@ import { publicKeys } from "../lib/auth/keys.ts";
 import { revocationList } from "../lib/auth/revocations.ts";
 import { baseUrl } from "../lib/settings.ts";
 import { answerFrom, gateBackend } from "./backend.ts";
+import { OpenNext } from "./open-next.ts";
 
 const root = import.meta.dirname;
-const openNext = new OpenNext(`${root}/${readArchived<ServerFacts>(root, "server.json").folder}`);
-const backend = gateBackend(openNext);
+const backend = gateBackend(new OpenNext(`${root}/web`));
 const checkpoint = openCheckpoint(readArchived<Site>(root, "site.json"), baseUrl(), {
   source: { jwks: publicKeys, revocations: revocationList },
   askGate: async (realm, cookie) =>
@@ -37,5 +37,5 @@ export const handler = awslambda.streamifyResponse(async (event: APIGatewayProxy
   await respond(request.method, stream, (reply) =>
     serve(changing(holdsSecrets ? reply : compressing(reply, request), withSecurityHeaders)),
   );
-  await openNext.settle();
+  await settle();
 });

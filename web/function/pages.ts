@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { changing, type Incoming } from "#runtime/guard/exchange.ts";
-import type { Routed } from "#runtime/guard/guard.ts";
+import { changing, type Head, type Incoming, type Serve } from "#runtime/guard/exchange.ts";
+import { refusalAmong } from "#runtime/guard/guard.ts";
 import { handedOver, withoutCookies } from "#runtime/guard/handover.ts";
-import { eventOf, type OpenNext } from "#runtime/guard/open-next.ts";
 import type { Visit } from "#runtime/guard/visit.ts";
 import { NOTES_HEADER, writeNotes } from "../lib/page-notes.ts";
 import { baseUrl } from "../lib/settings.ts";
+import { eventOf, type OpenNext } from "./open-next.ts";
 
 function contentSecurityPolicy(nonce: string): string {
   return [
@@ -34,7 +34,7 @@ function headersForNext({ headers: { cookie, ...headers } }: Incoming): Incoming
 }
 
 /** The SSO pages, the admin pages and their API. */
-export async function routePage(visit: Visit, openNext: OpenNext): Promise<Routed> {
+export async function servePage(visit: Visit, openNext: OpenNext): Promise<Serve> {
   const nonce = randomUUID();
   const policy = { "content-security-policy": contentSecurityPolicy(nonce) };
   const request = handedOver(visit);
@@ -44,11 +44,7 @@ export async function routePage(visit: Visit, openNext: OpenNext): Promise<Route
     ...policy,
     [NOTES_HEADER]: writeNotes({ outages: visit.renewal.outages, nonce }),
   };
-  const destination = await openNext.route(eventOf({ ...request, headers }, baseUrl()));
-  if (destination.kind === "answered") return destination;
-  const render = openNext.render(destination.event);
-  return {
-    paths: destination.paths,
-    serve: (reply) => render(changing(reply, (head) => ({ ...head, headers: { ...head.headers, ...policy } }))),
-  };
+  const { paths, serve } = await openNext.route(eventOf({ ...request, headers }, baseUrl()));
+  const withPolicy = (head: Head): Head => ({ ...head, headers: { ...head.headers, ...policy } });
+  return (await refusalAmong(visit, paths)) ?? ((reply) => serve(changing(reply, withPolicy)));
 }

@@ -1,8 +1,8 @@
 // What a finished `next build` says of the app, from its own manifests.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import type { NextConfigComplete } from "next/dist/server/config-shared.js";
-import { isEnvFile, listFiles } from "../files.ts";
+import { BUILD_MARK, isEnvFile, listFiles } from "../files.ts";
 
 /** An entry of `redirects`, `rewrites` or `headers`, with basePath and locales worked in. */
 export interface ConfigRule {
@@ -14,14 +14,20 @@ export interface ConfigRule {
 export interface NextFacts {
   /** Where the app is below its workspace's root, and so in the archive. */
   folder: string;
-  nextVersion: string;
+  /** Where its build is below that. */
+  distDir: string;
+  /** In milliseconds. */
+  builtAt: number;
   basePath: string;
   locales: string[];
   compress: boolean;
   /** Absent when the app has turned the image service off. */
   imagePath?: string;
+  trailingSlash: boolean;
   /** Pages and route handlers, such as `/blog/[slug]`. */
   routes: string[];
+  /** Those of them that ask for the edge runtime. */
+  edgeRoutes: string[];
   /** Those that send a request elsewhere. */
   detours: ConfigRule[];
   /** Patterns of the paths on which a proxy or a `headers` entry acts. */
@@ -47,51 +53,41 @@ function checkConfig(config: NextConfigComplete): void {
   const handlers = { ...config.experimental.cacheHandlers, ...config.cacheHandlers };
   if (Object.values(handlers).some(Boolean)) refuse("cacheHandlers, since it brings a shared cache of its own", remove);
   if (config.i18n?.domains?.length) refuse("i18n.domains, since a stack has one address", remove);
-  if (config.i18n && config.basePath)
-    refuse("i18n together with basePath, which OpenNext routes wrongly", "Remove one.");
+  if ("goRoutes" in config.experimental && config.experimental.goRoutes) {
+    refuse("experimental.goRoutes, whose programs are compiled for the machine that builds them", remove);
+  }
   if (config.assetPrefix && config.assetPrefix !== config.basePath) {
     refuse("assetPrefix, since CloudFront serves the static files at the site's own address", remove);
   }
 }
 
-export function readFacts(appDir: string, folder: string, nextVersion: string): NextFacts {
-  if (!existsSync(join(appDir, ".next/standalone"))) {
-    refuse(
-      "this build, which left no server in .next/standalone",
-      'Remove distDir and output: "export" from next.config, and let the build script run next build with its variables.',
-    );
-  }
-  if (!existsSync(join(appDir, ".next/standalone", folder, ".next"))) {
-    refuse(
-      "an outputFileTracingRoot or turbopack.root other than the folder with the lock file",
-      "Remove the setting.",
-    );
-  }
+export function readFacts(appDir: string, distDir: string): NextFacts {
   const read = <T>(name: string): T => {
-    const file = join(appDir, ".next", name);
+    const file = join(appDir, distDir, name);
     return JSON.parse(existsSync(file) ? readFileSync(file, "utf8") : "{}");
   };
-  const { config } = read<{ config: NextConfigComplete }>("required-server-files.json");
+  const { config, relativeAppDir } = read<{ config: NextConfigComplete; relativeAppDir: string }>(BUILD_MARK);
   checkConfig(config);
   const edge = read<{ middleware?: Matchers; functions?: Matchers }>("server/middleware-manifest.json");
-  const edgeRoutes = Object.keys(edge.functions ?? {});
-  if (edgeRoutes.length > 0) {
-    refuse(`the edge runtime, which ${edgeRoutes.join(", ")} asks for`, 'Remove export const runtime = "edge" there.');
-  }
-
   const proxy =
     edge.middleware?.["/"] ??
     read<{ functions?: Matchers }>("server/functions-config-manifest.json").functions?.["/_middleware"];
   const { redirects, rewrites, headers } = read<RoutesManifest>("routes-manifest.json");
+  const appRoutes = read<Record<string, string>>("app-path-routes-manifest.json");
+  const edgeRoutes = Object.keys(edge.functions ?? {}).map((entry) => appRoutes[entry] ?? entry);
   const routes = [
-    ...Object.values(read<Record<string, string>>("app-path-routes-manifest.json")),
+    ...Object.values(appRoutes),
     ...Object.keys(read<object>("server/pages-manifest.json")),
+    ...edgeRoutes,
   ];
   const { images } = config;
   const publicDir = join(appDir, "public");
   return {
-    folder: folder.replaceAll(sep, "/"),
-    nextVersion,
+    folder: relativeAppDir.replaceAll(sep, "/"),
+    distDir,
+    builtAt: Math.floor(statSync(join(appDir, distDir, BUILD_MARK)).mtimeMs),
+    trailingSlash: config.trailingSlash,
+    edgeRoutes,
     basePath: config.basePath,
     locales: [...(config.i18n?.locales ?? [])],
     compress: config.compress,

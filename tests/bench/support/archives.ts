@@ -5,9 +5,6 @@ import { unzipSync } from "fflate";
 import { BUNDLE_OPTIONS } from "../../../infra/build/bundle.ts";
 import { ROOT } from "../../support/build.ts";
 
-/** Lambda turns these off. */
-export const LAMBDA_FLAGS = ["--no-experimental-require-module", "--no-experimental-detect-module"];
-
 export function unpack(archive, folder) {
   for (const [path, bytes] of Object.entries(unzipSync(readFileSync(archive)))) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });

@@ -35,8 +35,8 @@ const FILES = {
 
 /** The benchmark's app on OpenNext alone. It is built once for each set of versions. */
 export async function bareAppArchive() {
-  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-  const versions = [dependencies["open-next"], devDependencies.next, devDependencies.react];
+  const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  const versions = [devDependencies["open-next"], devDependencies.next, devDependencies.react];
   const stamp = hashOf(JSON.stringify([versions, FILES])).slice(0, 16);
   const archive = join(ROOT, `dist/bench/bare-${stamp}.zip`);
   if (existsSync(archive)) return archive;

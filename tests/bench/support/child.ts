@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
-import { LAMBDA_FLAGS } from "./archives.ts";
+import { lambdaFlags } from "../../../local/lambda/instance.ts";
 
 /**
  * Runs one of processes/ in a function's folder, with only the given environment. Its log goes to a file: a pipe would
@@ -13,7 +13,7 @@ export function startChild(script, { folder, env, flags = [] }) {
   const child = fork(join(import.meta.dirname, "../processes", script), {
     cwd: folder,
     env,
-    execArgv: [...LAMBDA_FLAGS, ...flags],
+    execArgv: [...lambdaFlags(env.NODE_OPTIONS), ...flags],
     serialization: "advanced",
     stdio: ["ignore", log, "inherit", "ipc"],
   });

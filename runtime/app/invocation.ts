@@ -1,0 +1,19 @@
+// One invocation of the app's function, in a deploy and under `realmgate local --dev` alike.
+import type { Writable } from "node:stream";
+import type { APIGatewayProxyEvent } from "aws-lambda";
+import { settle } from "../background.ts";
+import type { Checkpoint } from "../guard/checkpoint.ts";
+import { compressing } from "../guard/compression.ts";
+import { guarded } from "../guard/guard.ts";
+import { incomingOf, respond } from "../guard/lambda.ts";
+import { type App, appBackend } from "./backend.ts";
+
+export function appHandler(checkpoint: Checkpoint, app: App & { compress: boolean }) {
+  const backend = appBackend(app);
+  return async (event: APIGatewayProxyEvent, stream: Writable): Promise<void> => {
+    const request = incomingOf(event);
+    const serve = guarded(request, checkpoint, backend);
+    await respond(request.method, stream, (reply) => serve(app.compress ? compressing(reply, request) : reply));
+    await settle();
+  };
+}

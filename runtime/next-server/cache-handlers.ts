@@ -1,0 +1,157 @@
+// Next.js's two kinds of cache handler, over the shared entries: one for pages and fetched data, one for "use cache".
+import { AsyncLocalStorage } from "node:async_hooks";
+import { buffer } from "node:stream/consumers";
+import { waitUntil } from "../background.ts";
+import type { Entry, Lookup, SharedEntries } from "../cache/entries.ts";
+import { revalidateTags, staleAtOf } from "../cache/tags.ts";
+import { report } from "../problem.ts";
+import type { HandlerEntry } from "./prerendered.ts";
+import { nextModule } from "./production.ts";
+import { requestStates } from "./request-state.ts";
+
+// During a prerender Next.js takes any look at the clock for the page's own, and gives the page up as dynamic.
+const outsideRender = AsyncLocalStorage.snapshot();
+
+export interface CacheParts {
+  appDir: string;
+  entries: SharedEntries;
+  readPrerendered(key: string, context: object): Promise<HandlerEntry | null>;
+}
+
+interface Durations {
+  expire?: number;
+}
+
+function read<Value>(entries: SharedEntries, lookup: Lookup<Value>): Promise<Entry<Value> | undefined> {
+  const state = requestStates.getStore();
+  return outsideRender(() => entries.read(lookup)).catch((error: unknown) => {
+    const problem = report(error);
+    if (state) state.failedCacheRead = problem;
+    throw problem;
+  });
+}
+
+function write(entries: SharedEntries, key: string, make: () => Entry<unknown>): Promise<void> {
+  // The app may have caught the failure and rendered without its data, which must not replace a good entry.
+  if (requestStates.getStore()?.failedCacheRead) return Promise.resolve();
+  const written = outsideRender(() => entries.write(key, make()));
+  waitUntil(written);
+  return written;
+}
+
+const revalidate = (tags: string | string[], durations?: Durations): Promise<void> =>
+  outsideRender(() => revalidateTags([tags].flat(), durations ? (durations.expire ?? Number.POSITIVE_INFINITY) : 0));
+
+function entryOf(found: HandlerEntry): Entry<HandlerEntry> {
+  const header = found.value?.headers?.["x-next-cache-tags"];
+  return { value: found, madeAt: found.lastModified, tags: typeof header === "string" ? header.split(",") : [] };
+}
+
+/** Where Next.js keeps what it knows of entries in its own process. Another instance's entry needs a place in both. */
+export function processRecordsOf(appDir: string) {
+  const records = <Exports>(name: string): Exports =>
+    nextModule(appDir, `server/lib/incremental-cache/${name}.external`);
+  type Controls = { SharedCacheControls: { cacheControls: Map<string, object> } };
+  return {
+    tags: records<{ tagsManifest: Map<string, { stale: number }> }>("tags-manifest").tagsManifest,
+    lifetimes: records<Controls>("shared-cache-controls").SharedCacheControls.cacheControls,
+  };
+}
+
+function pageAndDataHandler({ appDir, entries, readPrerendered }: CacheParts) {
+  let records: ReturnType<typeof processRecordsOf> | undefined;
+  return class {
+    async get(
+      key: string,
+      context: { kind: string; tags?: string[]; softTags?: string[] },
+    ): Promise<HandlerEntry | null> {
+      const tags = [...(context.tags ?? []), ...(context.softTags ?? [])];
+      const entry = await read(entries, {
+        key,
+        tags,
+        readPrerendered: () => readPrerendered(key, context).then((found) => (found ? entryOf(found) : undefined)),
+      });
+      if (!entry) return null;
+      records ??= processRecordsOf(appDir);
+      for (const tag of [...tags, ...entry.tags].filter(staleAtOf)) records.tags.set(tag, { stale: staleAtOf(tag) });
+      const { cacheControl } = entry.value;
+      if (cacheControl) records.lifetimes.set(key === "/index" ? "/" : key, cacheControl);
+      return entry.value;
+    }
+
+    set(key: string, value: HandlerEntry["value"], { cacheControl }: { cacheControl?: object } = {}): Promise<void> {
+      return write(entries, key, () => entryOf({ value, cacheControl, lastModified: Date.now() }));
+    }
+
+    revalidateTag = revalidate;
+
+    resetRequestCache(): void {}
+  };
+}
+
+/** Times are in seconds, but for `timestamp`. */
+interface FunctionResult<Bytes> {
+  value: Bytes;
+  tags: string[];
+  timestamp: number;
+  revalidate: number;
+  expire: number;
+}
+
+type StreamedResult = FunctionResult<ReadableStream<Uint8Array>>;
+
+function useCacheHandler({ entries }: CacheParts) {
+  const pending = new Map<string, Promise<unknown>>();
+  const keyOf = (key: string): string => `use cache ${key}`;
+
+  async function store(key: string, pendingResult: Promise<StreamedResult>): Promise<void> {
+    const result = await pendingResult;
+    const value = { ...result, value: await buffer(result.value) };
+    // Next.js never reads such an entry again.
+    if (result.expire === 0) return;
+    await write(entries, keyOf(key), () => ({ value, madeAt: result.timestamp, tags: result.tags }));
+  }
+
+  return {
+    async get(key: string, softTags: string[] = []): Promise<StreamedResult | undefined> {
+      await pending.get(key);
+      const entry = await read<FunctionResult<Buffer>>(entries, { key: keyOf(key), tags: softTags });
+      if (!entry) return undefined;
+      const { value: bytes, ...result } = entry.value;
+      // As in Next.js's own handler, an entry that is due is made anew while the visitor waits.
+      if (outsideRender(() => Date.now()) > result.timestamp + result.revalidate * 1000) return undefined;
+      const isStale = result.tags.some((tag) => staleAtOf(tag) > result.timestamp);
+      const value = new ReadableStream<Uint8Array>({
+        start(controller) {
+          controller.enqueue(new Uint8Array(bytes));
+          controller.close();
+        },
+      });
+      return { ...result, value, revalidate: isStale ? -1 : result.revalidate };
+    },
+
+    async set(key: string, pendingResult: Promise<StreamedResult>): Promise<void> {
+      // A function that threw leaves no entry, and Next.js reports it.
+      const stored = store(key, pendingResult).catch(() => {});
+      pending.set(key, stored);
+      await stored;
+      if (pending.get(key) === stored) pending.delete(key);
+    },
+
+    async refreshTags(): Promise<void> {},
+    /** Has Next.js pass a page's tags to `get`, which reads them with the entry's own. */
+    getExpiration: async (): Promise<number> => Number.POSITIVE_INFINITY,
+    updateTags: revalidate,
+    /** Its name in Next.js 15. */
+    expireTags: (...tags: string[]): Promise<void> => revalidate(tags),
+  };
+}
+
+/** Next.js looks here when next.config names no handler. That spares it an `import()` for each request. */
+export function provideCacheHandlers(forPagesAndData: object, forUseCache: object): void {
+  const handlers = { FetchCache: forPagesAndData, DefaultCache: forUseCache, RemoteCache: forUseCache };
+  Object.assign(globalThis, { [Symbol.for("@next/cache-handlers")]: handlers });
+}
+
+export const useSharedCache = (parts: CacheParts): void =>
+  provideCacheHandlers(pageAndDataHandler(parts), useCacheHandler(parts));

@@ -1,0 +1,66 @@
+// Stands between a route's `prepare`, which settles its parameters, and its cache or handler.
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { whenLoaded } from "./module-hooks.ts";
+import { currentRequest, encodePath, encodeSegment } from "./request-state.ts";
+
+interface Prepared {
+  params?: Record<string, string | string[] | undefined>;
+  /** Decoded. It names the route's entry in the cache. */
+  resolvedPathname: string;
+  isOnDemandRevalidate?: boolean;
+}
+
+interface RouteModule {
+  definition: { pathname: string };
+  /** Next.js ends the request when this gives nothing. */
+  prepare(req: IncomingMessage, res: ServerResponse, ...rest: unknown[]): Promise<Prepared | undefined>;
+}
+
+/** These answer for another path, which has been judged. */
+const ERROR_PAGE = /^\/(_not-found|_error|_global-error|404|500)$/;
+const DYNAMIC_SEGMENT = /\[\[?(?:\.\.\.)?([^\]]+)\]\]?/;
+
+/** Returns the path that these parameters spell in a route such as `/wiki/[slug]`. */
+export function spelledPath(route: string, params: Prepared["params"] = {}): string {
+  const segments = route.split("/").flatMap((segment) => {
+    const [placeholder, name = ""] = DYNAMIC_SEGMENT.exec(segment) ?? [];
+    const value = placeholder && params[name];
+    if (!placeholder || value === undefined) return placeholder?.startsWith("[[") ? [] : encodeSegment(segment);
+    return segment.replace(placeholder, () => [value].flat().map(encodeSegment).join("/"));
+  });
+  return segments.join("/") || "/";
+}
+
+function judging(prepare: RouteModule["prepare"]): RouteModule["prepare"] {
+  return async function (this: RouteModule, req, res, ...rest) {
+    const state = currentRequest();
+    const prepared = await prepare.call(this, req, res, ...rest);
+    if (!prepared) return undefined;
+    const route = this.definition.pathname;
+    if (res !== state.res) {
+      // `res.revalidate()` renders a page into the cache and shows it to nobody, so a protected one needs no caller.
+      if (prepared.isOnDemandRevalidate) return prepared;
+      throw new Error(`Next.js tried to render ${route} for a request that did not pass realmgate's guard.`);
+    }
+    const paths = ERROR_PAGE.test(route)
+      ? []
+      : [encodePath(prepared.resolvedPathname), spelledPath(route, prepared.params)];
+    const { basePath } = state.checks.layout;
+    const addresses = paths.map((path) => basePath + path);
+    state.replacement ??= await state.checks.admit(addresses, req);
+    if (state.replacement) return undefined;
+    if (state.due === "parameters") state.due = undefined;
+    return prepared;
+  };
+}
+
+/** Wraps the classes, since a Pages Router API route does not export its module. */
+export function hookRoutes(): void {
+  const runtimes = /^compiled\/next-server\/(app-page|app-route|pages)[\w-]*\.runtime\.(prod|dev)$/;
+  whenLoaded<Record<string, { prototype: RouteModule }>>(runtimes, (runtime) => {
+    for (const name of Object.keys(runtime).filter((key) => key.endsWith("RouteModule"))) {
+      const prototype = runtime[name]?.prototype;
+      if (prototype?.prepare) prototype.prepare = judging(prototype.prepare);
+    }
+  });
+}

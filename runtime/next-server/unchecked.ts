@@ -1,0 +1,52 @@
+// What becomes of an answer that Next.js gives while a check is still due.
+import { readFileSync } from "node:fs";
+import { STATUS_CODES } from "node:http";
+import { namesOf } from "../../authorizer/names.ts";
+import { type Head, type Serve, uncached } from "../guard/exchange.ts";
+import { Problem } from "../problem.ts";
+import type { RequestState } from "./request-state.ts";
+
+interface EdgeManifest {
+  functions: Record<string, { matchers: { originalSource: string }[] }>;
+}
+
+/**
+ * Whether the route has no parameters to check: a page that is plain HTML is the same for all of them, and the build
+ * refuses an edge route whose addresses the policy tells apart.
+ */
+function hasNoRouteModule({ route, checks }: RequestState, serverDir: string): boolean {
+  const read = <Manifest>(name: string): Manifest => JSON.parse(readFileSync(`${serverDir}/${name}.json`, "utf8"));
+  const pages = read<Record<string, string>>("pages-manifest");
+  const names = [route, ...checks.layout.locales.map((locale) => `/${locale}${route}`.replace(/\/$/, ""))];
+  if (names.some((name) => name && pages[name]?.endsWith(".html"))) return true;
+  const edgeRoutes = Object.values(read<EdgeManifest>("middleware-manifest").functions);
+  return edgeRoutes.some(({ matchers }) => matchers.some(({ originalSource }) => originalSource === route));
+}
+
+const withoutModule = new Set<string | undefined>();
+
+/** Whether this answer may leave although the check never ran. */
+export function needsNoCheck(state: RequestState, { status }: Head, serverDir: string): boolean {
+  // The optimizer explains a bad `url`, `w` or `q` before it fetches anything.
+  if (state.due === "image-source") return status >= 400;
+  if (state.due !== "parameters") return false;
+  if (!withoutModule.has(state.route) && hasNoRouteModule(state, serverDir)) withoutModule.add(state.route);
+  return withoutModule.has(state.route);
+}
+
+/** Next.js sends a browser to its language, or to the same path with the right `_rsc`, before either check. */
+function leadsToSameRoute({ paths: [asked = ""], checks }: RequestState, location = ""): boolean {
+  const path = URL.parse(location, "http://site.invalid")?.pathname ?? "";
+  return namesOf(path, checks.layout).join() === namesOf(asked, checks.layout).join();
+}
+
+/** Next.js refuses some requests before a route is prepared. Their status is passed on, and nothing of the app's. */
+export function inPlaceOfUnchecked(state: RequestState, { status, headers }: Head): Serve {
+  const { location, allow } = headers;
+  if (status === 307 && location && leadsToSameRoute(state, location)) return uncached(status, { location }, location);
+  if ([400, 404, 405, 500].includes(status)) return uncached(status, allow ? { allow } : {}, STATUS_CODES[status]);
+  return async () => {
+    const message = `Next.js answered before realmgate had checked the request's ${state.due}, so the answer was withheld.`;
+    throw new Problem(500, "unchecked-answer", message);
+  };
+}

@@ -1,0 +1,2 @@
+name: echo
+runtime: nodejs

@@ -1,0 +1,3 @@
+export default function query(request, response) {
+  response.json(request.query);
+}

@@ -1,0 +1,8 @@
+import { served } from "../../served.js";
+
+export const getStaticPaths = () => ({ paths: ["/manual", "/manual/payroll"], fallback: "blocking" });
+export const getStaticProps = ({ params }) => ({ props: { text: served("/manual", params.slug) } });
+
+export default function Manual({ text }) {
+  return <main>{text}</main>;
+}

@@ -1,0 +1,3 @@
+export default function Plain() {
+  return <main>the same for every slug</main>;
+}

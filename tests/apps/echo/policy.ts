@@ -1,0 +1,10 @@
+const allow = [{ realm: "internal", role: "admin" }];
+const withPayroll = ["/wiki", "/guide", "/cached", "/files", "/notes", "/manual", "/api/items"];
+
+export default {
+  rules: [
+    ...["/sso/internal/admin", "/closed", "/files/*/secret"].map((prefix) => ({ prefix, allow })),
+    ...withPayroll.map((route) => ({ prefix: `${route}/payroll`, allow })),
+    ...["/guide", "/manual"].map((prefix) => ({ prefix, exact: true, allow })),
+  ],
+};

@@ -1,0 +1,2 @@
+name: regional
+runtime: nodejs
