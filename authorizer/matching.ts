@@ -16,17 +16,16 @@ function liesInside(inner: Rule, outer: Rule): boolean {
 interface RuleTree {
   /** Those whose prefixes end here, by their places in the policy. */
   ending: number[];
-  below: Map<string, RuleTree>;
+  below?: Map<string, RuleTree>;
 }
 
-const emptyTree = (): RuleTree => ({ ending: [], below: new Map() });
-
 function treeOf(prefixes: string[]): RuleTree {
-  const root = emptyTree();
+  const root: RuleTree = { ending: [] };
   for (const [place, prefix] of prefixes.entries()) {
     let node = root;
     for (const name of segmentsOf(prefix)) {
-      const next = node.below.get(name) ?? emptyTree();
+      node.below ??= new Map();
+      const next = node.below.get(name) ?? { ending: [] };
       node.below.set(name, next);
       node = next;
     }
@@ -40,9 +39,14 @@ type Reading = "literal" | "loose";
 const trees = new WeakMap<Policy, Record<Reading, RuleTree>>();
 
 function treesOf(policy: Policy): Record<Reading, RuleTree> {
-  const both = trees.get(policy) ?? {
-    literal: treeOf(policy.rules.map(({ prefix }) => prefix)),
-    loose: treeOf(policy.rules.map(({ prefix }) => looseReading(prefix) ?? prefix)),
+  const known = trees.get(policy);
+  if (known) return known;
+  const prefixes = policy.rules.map(({ prefix }) => prefix);
+  const loosened = prefixes.map((prefix) => looseReading(prefix) ?? prefix);
+  const literal = treeOf(prefixes);
+  const both = {
+    literal,
+    loose: loosened.every((prefix, place) => prefix === prefixes[place]) ? literal : treeOf(loosened),
   };
   trees.set(policy, both);
   return both;
@@ -57,7 +61,7 @@ function covering(policy: Policy, reading: Reading, path: string): Rule[] {
     places.push(...ending.filter((place) => segment === undefined || !policy.rules[place]?.exact));
     if (!segment) return;
     for (const name of segment === "*" ? ["*"] : [segment, "*"]) {
-      const next = below.get(name);
+      const next = below?.get(name);
       if (next) descend(next, depth + 1);
     }
   }

@@ -24,10 +24,28 @@ export const BUNDLE_OPTIONS: BuildOptions = {
   banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
 };
 
-export function bundle(entry: string): string {
-  const { outputFiles } = buildSync({ ...BUNDLE_OPTIONS, entryPoints: [entry], write: false });
+function textOfBundle(options: BuildOptions): string {
+  const { outputFiles } = buildSync({ ...options, write: false });
   return outputFiles.map(({ text }) => text).join("");
 }
+
+export const bundle = (entry: string): string => textOfBundle({ ...BUNDLE_OPTIONS, entryPoints: [entry] });
+
+/**
+ * The app's entry, which takes Node's own modules with `require`. An `import` of one would run its every getter, and
+ * so load what nothing uses: that of node:http alone takes a twentieth of a cold start.
+ */
+export const APP_ENTRY_OPTIONS: BuildOptions = {
+  ...BUNDLE_OPTIONS,
+  entryPoints: [runtimeModule("app/main")],
+  format: "iife",
+  globalName: "entry",
+  define: { "import.meta.dirname": "archiveRoot" },
+  banner: { js: `${BUNDLE_OPTIONS.banner?.js} const archiveRoot = import.meta.dirname;` },
+  footer: { js: "export const { handler } = entry;" },
+};
+
+export const appEntry = (): string => textOfBundle(APP_ENTRY_OPTIONS);
 
 /** A function's `index.mjs`, and below `guard/` the parts that it loads only when a request needs them. */
 export function entryFiles(entry: string): Record<string, string> {

@@ -4,7 +4,7 @@ import { parseEnv } from "node:util";
 import type { Policy } from "../../authorizer/rules.ts";
 import { type AppFacts, policyByAddress, type Site } from "../../authorizer/site.ts";
 import { Archive } from "./archive.ts";
-import { bundle, runtimeModule } from "./bundle.ts";
+import { appEntry } from "./bundle.ts";
 import { hashOf, hashSources, textOf } from "./files.ts";
 import { unlessFresh } from "./fresh.ts";
 import { localRun } from "./local-run.ts";
@@ -60,7 +60,7 @@ export async function guardApp(
 
   const prerendered = { key: PRERENDERED_PACKS + buildHash, file: compiled.prerendered };
   // In one file, since loading its parts one by one takes longer than parsing them all.
-  const guard = { "index.mjs": bundle(runtimeModule("app/main")), "site.json": JSON.stringify(site) };
+  const guard = { "index.mjs": appEntry(), "site.json": JSON.stringify(site) };
   const releaseHash = hashOf(buildHash, JSON.stringify([guard, stored]));
   const server: AppFacts = {
     folder,

@@ -23,7 +23,8 @@ interface Index {
 
 const loader = Module as unknown as Loader;
 /** Next.js and what it depends on. An app's other packages may be swapped for another processor's. */
-const PACKED = /(^|\/)node_modules\/(next|@next\/env|@swc\/helpers|react|react-dom|styled-jsx)\/(?!.*node_modules\/)/;
+const PACKED =
+  /(^|\/)node_modules\/(next|@next\/env|@opentelemetry\/api|@swc\/helpers|react|react-dom|styled-jsx)\/(?!.*node_modules\/)/;
 /** Each request reads only those of the large files that it needs. */
 const LARGEST_SOURCE_BYTES = 150_000;
 

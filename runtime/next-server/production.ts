@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { unescape as unescapeLeniently } from "node:querystring";
+import { deferSeldomUsedModules } from "./deferred-modules.ts";
 import { whenLoaded } from "./module-hooks.ts";
 import type { NextServer, RequestHandler } from "./server.ts";
 
@@ -88,6 +89,7 @@ export function loadRouterServer(build: Build): RouterServer {
     NODE_ENV: "production",
     __NEXT_PRIVATE_STANDALONE_CONFIG: JSON.stringify(configOf(build)),
   });
+  deferSeldomUsedModules();
   listStoredFiles(build);
   findFilesHoweverEscaped();
   return nextModule(build.appDir, "server/lib/router-server");

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { build } from "esbuild";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { BUNDLE_OPTIONS, runtimeModule } from "../../infra/build/bundle.ts";
+import { APP_ENTRY_OPTIONS } from "../../infra/build/bundle.ts";
 import { eventually } from "../support/eventually.ts";
 import { holds } from "../support/property.ts";
 import { startInstance } from "./instance.ts";
@@ -139,7 +139,7 @@ async function withoutNextReadings(codeDir) {
   const contents = "export const withoutNextMarks = (segment) => segment, standsForNoValue = () => false;";
   const plugin = { name: "off", setup: (on) => on.onLoad({ filter: /next-readings\.ts$/ }, () => ({ contents })) };
   const outfile = join(codeDir, "index.mjs");
-  await build({ ...BUNDLE_OPTIONS, entryPoints: [runtimeModule("app/main")], outfile, plugins: [plugin] });
+  await build({ ...APP_ENTRY_OPTIONS, outfile, plugins: [plugin] });
   expect(readFileSync(outfile, "utf8")).not.toMatch(/\(_nextsep_\)\+/);
 }
 

@@ -7,7 +7,8 @@ import { localBuild } from "../support/build.ts";
 import { coldStartFromEnvironment, coldStartFromSsm } from "./rows/cold-start.ts";
 import { memory } from "./rows/memory.ts";
 import { hops, verifiers } from "./rows/round-trips.ts";
-import { coldRefusal, gateColdStart, serverColdStart, warmPage } from "./rows/server.ts";
+import { manyFiles, manyRules } from "./rows/scale.ts";
+import { coldRefusal, gateColdStart, prerenderedPage, serverColdStart, warmPage } from "./rows/server.ts";
 import { storeCalls } from "./rows/store.ts";
 import { everyTokenNew, realisticMix } from "./rows/throughput.ts";
 import { unpack } from "./support/archives.ts";
@@ -21,6 +22,7 @@ const ROWS = {
   hops: ["Requests through the gateway for one protected call on a quiet site", hops, exactly(1)],
   server: ["The app's cold start to a protected page: our time over the bare app's", serverColdStart, atMost(1.15)],
   warm: ["A warm protected page: our time over the bare app's", warmPage, atMost(1.1)],
+  prerendered: ["A prerendered page: our time over OpenNext's with its own caches", prerenderedPage, atMost(1)],
   refusal: ["A cold app refusing a stranger: our time over the bare app's cold start", coldRefusal, atMost(0.35)],
   gate: ["The gate's cold start to its keys: our time over the bare app's cold start", gateColdStart, atMost(0.5)],
   verifiers: ["Calls to the gate: with 100 busy verifiers over 10", verifiers, atMost(1.5)],
@@ -29,6 +31,8 @@ const ROWS = {
   "cold-ssm": ["Cold start, base URL from SSM: our time over the usual handler's", coldStartFromSsm, atMost(1 / 3)],
   "cold-env": ["Cold start, base URL given: our time over aws-jwt-verify's", coldStartFromEnvironment],
   store: ["Store calls and items read: with 100,000 people over 10,000", storeCalls, exactly(1)],
+  rules: ["A policy's first decision: with 5,000 rules over 500, in 5 locales", manyRules, atMost(12)],
+  files: ["Evaluating the program: with 5,000 pages and 5,000 public files over 500", manyFiles, atMost(12)],
   memory: ["Memory: after a million tokens over a hundred thousand", memory, atMost(1.1)],
 };
 

@@ -6,6 +6,8 @@ import { isEnvFile } from "../files.ts";
 import { runBuild } from "../run.ts";
 import { patchRouting, patchServer } from "./patches.ts";
 
+export const OPEN_NEXT_PROCESS = join(import.meta.dirname, `open-next-process${extname(import.meta.filename)}`);
+
 export const compiledPages = (outDir: string) => ({
   archive: join(outDir, "server.zip"),
   hashedDir: join(outDir, "static"),
@@ -21,10 +23,9 @@ export async function compilePages(webDir: string, outDir: string, buildId: stri
   rmSync(outDir, { recursive: true, force: true });
   mkdirSync(outDir, { recursive: true });
   const bundled = join(outDir, "open-next");
-  const driver = join(import.meta.dirname, `open-next-process${extname(import.meta.filename)}`);
   await runBuild({
     label: "the gate",
-    command: [process.execPath, driver, openNextConfigIn(webDir), bundled],
+    command: [process.execPath, OPEN_NEXT_PROCESS, openNextConfigIn(webDir), bundled],
     cwd: webDir,
     variables: { SOURCES_HASH: buildId },
   });

@@ -1,4 +1,4 @@
-// Builds the gate's pages in the working folder, and bundles them. These are the steps of `open-next build` that we
+// Builds the Next.js app in the working folder, and bundles it. These are the steps of `open-next build` that we
 // need; the command itself would also leave a folder there, and bundle three unused functions.
 import { execSync } from "node:child_process";
 import { rmSync } from "node:fs";
@@ -19,8 +19,8 @@ try {
   const options = {
     ...normalizeOptions(config, openNextDir, buildDir),
     outputDir,
-    // Until the bundles have been patched.
-    minify: false,
+    // The gate's bundles are minified once they have been patched.
+    minify: config.default.minify ?? false,
     buildDir: join(outputDir, ".build"),
   };
   setStandaloneBuildMode(options);

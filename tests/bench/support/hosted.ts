@@ -5,7 +5,7 @@ import { APP_DIR } from "./bare-app.ts";
 
 /** Runs `measure` with the benchmark's app behind a local stack, and an admin who is signed in to it. */
 export async function withHostedApp(measure) {
-  const stack = Object.assign(new TestStack(), { program: join(ROOT, "tests/apps/program.ts") });
+  const stack = Object.assign(new TestStack(), { program: join(ROOT, "tests/bench/program.ts") });
   try {
     await stack.start({}, APP_DIR);
     return await measure(stack, await stack.signedIn("internal", "admin"));
