@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { readArguments, UsageError } from "./arguments.ts";
+import { addToLockFile } from "./init/lock-file.ts";
 import { pack } from "./init/pack.ts";
 import { planProject } from "./init/plan.ts";
 import { writePlan } from "./init/write.ts";
@@ -9,5 +10,6 @@ export async function run(args: string[]): Promise<void> {
   if (!folder) throw new UsageError("The folder's name is empty. Leave it out for the current folder.");
   const plan = planProject(resolve(folder));
   await writePlan(plan, pack);
-  console.log(plan.report);
+  const problem = plan.addsToLockFile && addToLockFile(plan.dir);
+  console.log(problem ? `${plan.report}\n\n${problem}` : plan.report);
 }

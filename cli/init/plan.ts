@@ -1,7 +1,7 @@
 // What `init` would do to a folder. It only reads.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { packageManagerOf, plugAndPlayProblem } from "../../infra/build/package-manager.ts";
+import { hasNpmLockFile, packageManagerOf, plugAndPlayProblem } from "../../infra/build/package-manager.ts";
 import { packageManifest } from "../project.ts";
 import { addDependency, readManifest, sectionOf } from "./manifest.ts";
 import { nextVersionWarning } from "./next-version.ts";
@@ -15,8 +15,10 @@ export interface Plan {
   files: Record<string, string | Buffer>;
   /** Where the packed package goes, unless the app depends on realmgate already. */
   tarball?: string;
-  /** The app's package.json with its new dependencies: the only file that is ever changed. */
+  /** The app's package.json with its new dependencies. */
   manifest?: Buffer;
+  /** Whether npm's lock file is to get them too. No other file is ever changed. */
+  addsToLockFile?: boolean;
   /** What to tell the user afterwards. */
   report: string;
 }
@@ -46,8 +48,9 @@ function planAdoption(dir: string): Plan {
   const manager = packageManagerOf(dir);
   const tarball = sectionOf(fields, "realmgate") ? undefined : tarballPath();
   let manifest = tarball ? addDependency(bytes, section, "realmgate", `file:${tarball}`) : bytes;
-  // Pulumi loads its SDK from the project, and pnpm shows a project only what it names.
-  if (manager.name === "pnpm" && !sectionOf(fields, PULUMI)) {
+  const addsToLockFile = Boolean(tarball) && hasNpmLockFile(dir);
+  // Pulumi loads its SDK from the project, which in both cases sees only what it names.
+  if ((manager.name === "pnpm" || addsToLockFile) && !sectionOf(fields, PULUMI)) {
     manifest = addDependency(manifest, section, PULUMI, packageManifest().dependencies[PULUMI] ?? "3");
   }
   const files = {
@@ -68,7 +71,7 @@ function planAdoption(dir: string): Plan {
       : []),
     `  3. ${manager.exec} realmgate local    (add --dev for hot reload)`,
   ].join("\n");
-  return { dir, files, tarball, manifest: manifest === bytes ? undefined : manifest, report };
+  return { dir, files, tarball, manifest: manifest === bytes ? undefined : manifest, addsToLockFile, report };
 }
 
 export const planProject = (dir: string): Plan =>

@@ -42,7 +42,7 @@ export const BUILD_MARK = "required-server-files.json";
 export const isGenerated = (name: string): boolean => GENERATED.test(name);
 
 export const listSources = (folder: string, skip: (path: string) => boolean = () => false): string[] =>
-  listFiles(folder, (name, path) => isGenerated(name) || skip(path) || existsSync(join(folder, path, BUILD_MARK)));
+  listFiles(folder, (name, path) => isGenerated(name) || existsSync(join(folder, path, BUILD_MARK)) || skip(path));
 
 export function hashSources(folder: string): string {
   return hashOf(...listSources(folder).flatMap((path) => [path, readFileSync(join(folder, path))]));

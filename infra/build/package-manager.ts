@@ -72,6 +72,11 @@ function installOf(dir: string): { manager: PackageManager; root: string } | und
 
 export const packageManagerOf = (dir: string): PackageManager => installOf(dir)?.manager ?? NPM;
 
+export function hasNpmLockFile(dir: string): boolean {
+  const { manager, root = dir } = installOf(dir) ?? {};
+  return manager === NPM && existsSync(join(root, "package-lock.json"));
+}
+
 /** Returns one line if Yarn installs this app with Plug'n'Play, which is its default from version 2 on. */
 export function plugAndPlayProblem(dir: string): string | undefined {
   const { manager, root = dir } = installOf(dir) ?? {};
@@ -79,7 +84,7 @@ export function plugAndPlayProblem(dir: string): string | undefined {
   const isModern =
     /^yarn@(?!1\.)/.test(String(manifestIn(root).packageManager)) ||
     textOf(join(root, "yarn.lock")).includes("__metadata:");
-  const linker = /^\W*nodeLinker\W+([\w-]+)/m.exec(textOf(join(root, ".yarnrc.yml")))?.[1];
+  const linker = /^[\s"]*nodeLinker\W+([\w-]+)/m.exec(textOf(join(root, ".yarnrc.yml")))?.[1];
   const willUseIt = isModern && (linker ? linker === "pnp" : !existsSync(join(root, "node_modules/.yarn-state.yml")));
   if (!willUseIt && !existsSync(join(root, ".pnp.cjs"))) return undefined;
   return (

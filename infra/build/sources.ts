@@ -1,8 +1,9 @@
 // Everything that a build of an app reads, as one hash. When in doubt a file counts: a needless build costs a minute,
 // and a missed one deploys old code.
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve, sep } from "node:path";
-import { hashOf, listSources } from "./files.ts";
+import { basename, dirname, join, parse, resolve, sep } from "node:path";
+import { hashOf, isEnvFile, listSources } from "./files.ts";
+import { ignoredIn } from "./git-ignored.ts";
 
 const LOCK_FILES = ["package-lock.json", "pnpm-lock.yaml", "yarn.lock", "bun.lock", "bun.lockb"];
 /** What a package manager has really installed, which a lock file may be ahead of. */
@@ -14,6 +15,33 @@ const VARIABLE = /\bprocess\.env(?:\.|\[["'])(\w+)/g;
 const EXTENSIONS = ["", ".ts", ".tsx", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 /** realmgate's own files in a project. They count only where the app imports them. */
 const STACK_FILE = /^(Pulumi(\..+)?\.ya?ml|policy\.ts|infra\.c?js|\.env\.realmgate)$/;
+
+/** Next.js may read these although no code names them, and whether or not git keeps them. */
+const READ_WHOLE = /^(src|app|pages|public)(\/|$)|^(next\.config|proxy|middleware|instrumentation)[.-]/;
+/** Tests and the settings of other tools name folders such as `coverage`, which no build reads. */
+const OTHER_TOOLS =
+  /(^|\/)((playwright|vitest|jest|cypress|eslint|prettier|stylelint|knip)\.config\.\w+|(biome|turbo|knip|\.eslintrc)\.\w+|[^/]+\.(test|spec|setup)\.\w+)$/;
+
+const withoutOtherScripts = (manifest: string): string =>
+  manifest.replace(
+    /"scripts"\s*:\s*\{("(\\.|[^"\\])*"|[^"}])*\}/,
+    (scripts) => scripts.match(/"\w*build[\w:-]*"\s*:\s*"(\\.|[^"\\])*"/g)?.join() ?? "",
+  );
+
+/** Returns the part of a file's text in which it may name what a build reads. */
+function namingPart(path: string, text: string): string {
+  if (OTHER_TOOLS.test(path)) return "";
+  if (basename(path) === "package.json") return withoutOtherScripts(text);
+  return text.replace(/"exclude"\s*:\s*\[[^\]]*\]/g, "");
+}
+
+/** Whether the text has this file's or folder's name as a segment of a path. */
+function namesPath(text: string, path: string): boolean {
+  const { base, name } = parse(path);
+  return [base, name].some((each) =>
+    new RegExp(`["'\`/ ]${RegExp.escape(each)}["'\`/]|/${RegExp.escape(each)}\\b`).test(text),
+  );
+}
 
 const contains = (folder: string, path: string): boolean => `${path}${sep}`.startsWith(folder + sep);
 
@@ -56,13 +84,27 @@ export function sourcesOf(start: string): Sources {
   function addFolder(folder: string): void {
     if (folders.has(folder)) return;
     folders.add(folder);
-    const files = listSources(folder).filter((path) => folder !== appDir || !STACK_FILE.test(path));
-    const text = files.map((path) => addFile(join(folder, path))).join();
+    const isIgnored = ignoredIn(folder);
+    // What git ignores counts only once something that counts has named it, as code names a generated client.
+    const unnamed = new Set<string>();
+    const skip = (path: string): boolean => {
+      if (folder === appDir && STACK_FILE.test(path)) return true;
+      return !READ_WHOLE.test(path) && !isEnvFile(basename(path)) && isIgnored(path) && Boolean(unnamed.add(path));
+    };
+    const texts = listSources(folder, skip).map((path) => [path, addFile(join(folder, path))] as const);
+    const naming = texts.map(([path, text]) => namingPart(path, text)).join();
+    for (const path of [...unnamed].filter((each) => namesPath(naming, each))) addNamed(join(folder, path));
+    const text = texts.map(([, each]) => each).join();
     for (const linked of linkedPackages(folder)) {
       const manifest = join(linked, "package.json");
       const name = existsSync(manifest) ? JSON.parse(readFileSync(manifest, "utf8").trim()).name : basename(linked);
       if (!contains(linked, appDir) && text.includes(name ?? basename(linked))) addFolder(linked);
     }
+  }
+
+  function addNamed(path: string): void {
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) addFolder(path);
+    else addFile(path);
   }
 
   function addFile(file: string): string {

@@ -1,7 +1,5 @@
 // Shows, at build time, that each hook attaches to the app's own Next.js. It starts the built server and sends it requests
 // that the checks refuse, so no page or handler runs.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { Writable } from "node:stream";
 import type { Serve } from "../guard/exchange.ts";
 import { processRecordsOf, provideCacheHandlers } from "./cache-handlers.ts";
@@ -14,12 +12,11 @@ import {
   nextModule,
   startServer,
 } from "./production.ts";
-import { currentRequest, type DueCheck, type RequestChecks } from "./request-state.ts";
+import { currentRequest, type DueCheck, type RequestChecks, type RequestState } from "./request-state.ts";
+import { sampleRoutes } from "./sample-routes.ts";
 import { answerWithNext, installHooks, type NextServer } from "./server.ts";
 
 const SAMPLE_FILE = "/realmgate-probe.txt";
-/** A route may fail to load without its variables, so a few of its kind are tried. */
-const TRIES_PER_KIND = 3;
 
 export class DetachedHook extends Error {}
 
@@ -45,41 +42,20 @@ function withoutDetours(): void {
   }));
 }
 
-/** Returns some paths of each kind of route that has a module: pages and handlers, in both routers. */
-function samplePaths(serverDir: string): string[][] {
-  const read = (name: string): [string, string][] => {
-    try {
-      return Object.entries(JSON.parse(readFileSync(join(serverDir, name), "utf8")));
-    } catch {
-      return [];
-    }
-  };
-  const edge = Object.keys(Object.fromEntries(read("middleware-manifest.json")).functions ?? {});
-  const routes = [
-    ...read("../app-path-routes-manifest.json").map(([entry, route]) => ({
-      entry,
-      route,
-      kind: entry.split("/").at(-1),
-    })),
-    ...read("pages-manifest.json")
-      .filter(([, file]) => file.endsWith(".js"))
-      .map(([route]) => ({ entry: route, route, kind: /^\/api(\/|$)/.test(route) ? "pages api" : "pages" })),
-  ].filter(({ entry, route }) => !edge.includes(entry) && !/^\/(_|404$|500$)|\(\./.test(route));
-  return [...Map.groupBy(routes, ({ kind }) => kind).values()].map((ofKind) =>
-    ofKind.slice(0, TRIES_PER_KIND).map(({ route }) => encodeURI(route.replace(/\[+[^/]+\]+/g, "sample"))),
-  );
-}
-
-/** Returns the checks that ran for a request, which is refused at the one for its parameters, and Next.js's status. */
+/** Returns the checks that ran for a request, which is refused at the one for its parameters, and what the hooks knew of it. */
 async function ask(server: NextServer, layout: RequestChecks["layout"], path: string) {
   const ran = new Set<DueCheck | "file" | undefined>();
   const refusal: Serve = async () => {};
-  let status = 0;
+  let errorStatus = 0;
+  let state: RequestState | undefined;
   const checks: RequestChecks = {
     layout,
-    async admit() {
-      const { due, res } = currentRequest();
-      res.once("close", () => (status = res.statusCode));
+    async admit(paths) {
+      state = currentRequest();
+      const { due } = state;
+      errorStatus = state.res.statusCode;
+      // An error page has no path of its own.
+      if (paths.length === 0) return refusal;
       ran.add(due);
       return due === "routing" ? undefined : refusal;
     },
@@ -96,8 +72,7 @@ async function ask(server: NextServer, layout: RequestChecks["layout"], path: st
     headers: { host: "localhost" },
   };
   await answerWithNext(server, request, checks, () => new Writable({ write: (_chunk, _encoding, next) => next() }));
-  await new Promise(setImmediate);
-  return { ran, status };
+  return { ran, state, errorStatus };
 }
 
 /** Throws a `DetachedHook` that names the first hook that Next.js passed by. */
@@ -115,16 +90,16 @@ export async function probe(given: Omit<Build, "files">, layout: RequestChecks["
   provideCacheHandlers(CacheHandler, useCacheHandler);
   const server = await startServer(loadRouterServer(build), build, "http://localhost:1");
 
-  const { ran } = await ask(server, layout, SAMPLE_FILE);
-  expectAttached(ran.has("routing"), "routing");
+  const { ran, errorStatus } = await ask(server, layout, SAMPLE_FILE);
+  expectAttached(ran.has("routing"), errorStatus === 500 ? "the paths of a rewrite" : "routing");
   expectAttached(ran.has("file"), "the list of public files");
-  for (const paths of [...samplePaths(server.serverDir), ["/realmgate-probe/missing"]]) {
-    for (const path of paths) {
-      const { ran, status } = await ask(server, layout, path);
-      if (ran.has("parameters")) break;
-      expectAttached(status === 500 || ran.size > 1 || path.endsWith("/missing"), `the parameters of ${path}`);
-    }
+  for (const route of await sampleRoutes(server.serverDir)) {
+    const { ran, state } = await ask(server, layout, encodeURI(route.replace(/\[+[^/]+\]+/g, "sample")));
+    // Another route may have matched first, such as a page of plain HTML.
+    expectAttached(ran.has("parameters") || state?.route !== route, `the parameters of ${route}`);
   }
+  // This one reaches the renderer whatever routes the app has.
+  await ask(server, layout, "/realmgate-probe/missing");
 
   expectAttached(usedCacheHandler, "the cache of pages and data");
   const { tags, lifetimes } = processRecordsOf(build.appDir);

@@ -21,7 +21,7 @@ const ERROR_PAGE = /^\/(_not-found|_error|_global-error|404|500)$/;
 const DYNAMIC_SEGMENT = /\[\[?(?:\.\.\.)?([^\]]+)\]\]?/;
 
 /** Returns the path that these parameters spell in a route such as `/wiki/[slug]`. */
-export function spelledPath(route: string, params: Prepared["params"] = {}): string {
+function spelledPath(route: string, params: Prepared["params"] = {}): string {
   const segments = route.split("/").flatMap((segment) => {
     const [placeholder, name = ""] = DYNAMIC_SEGMENT.exec(segment) ?? [];
     const value = placeholder && params[name];

@@ -109,13 +109,20 @@ describe("in a Next.js app", () => {
   ])("with %j the next step is %s realmgate local", (files, exec) => {
     const { report, manifest } = planProject(appWith(files));
     expect(report).toContain(` ${exec} realmgate local`);
-    const pulumi = exec === "pnpm exec" ? own.dependencies["@pulumi/pulumi"] : undefined;
+    const pulumi =
+      exec === "pnpm exec" || (exec === "npx" && "package-lock.json" in files)
+        ? own.dependencies["@pulumi/pulumi"]
+        : undefined;
     expect(JSON.parse(manifest).dependencies["@pulumi/pulumi"]).toBe(pulumi);
+  });
+
+  test("under Yarn's Plug'n'Play it names the setting to change", () => {
+    expect(planProject(appWith({}, { packageManager: "yarn@4.9.0" })).report).toContain("nodeLinker: node-modules");
   });
 
   const installed = (version) => ({ "../../node_modules/next/package.json": JSON.stringify({ version }) });
   test.each([
-    ["14.2.3", {}, `npm install --save-exact next@${own.devDependencies.next}`],
+    ["14.2.3", {}, "npm install --save-exact next@latest"],
     ["^15.0.0", { ...installed("15.2.0"), "yarn.lock": "" }, "yarn add --exact next@15.5"],
     ["^14.0.0", {}, undefined],
     ["14.2.3", installed(own.devDependencies.next), undefined],
@@ -135,7 +142,7 @@ describe("in a folder with no package.json", () => {
     expect(JSON.parse(files["package.json"])).toMatchObject({
       name: "shop",
       scripts: { start: "realmgate local", dev: "realmgate local --dev", build: "next build" },
-      dependencies: { realmgate: `file:${TARBALL}` },
+      dependencies: { realmgate: `file:${TARBALL}`, "@pulumi/pulumi": own.dependencies["@pulumi/pulumi"] },
       devDependencies: { node: own.devDependencies.node },
     });
     expect(files["policy.ts"]).toContain('from "realmgate/verify"');

@@ -4,7 +4,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { beforeAll, describe, expect, test } from "vitest";
 import { writeArchive } from "../../infra/build/archive.ts";
 import { hashOf } from "../../infra/build/files.ts";
-import { DIRECT_UPLOAD_LIMIT } from "../../infra/build/output.ts";
+import { cachePrefixOf, DIRECT_UPLOAD_LIMIT } from "../../infra/build/output.ts";
 import { Realmgate } from "../../infra/components.ts";
 import { useFolder } from "../support/command.ts";
 import { PULUMI } from "./support/cli.ts";
@@ -19,7 +19,6 @@ describe.runIf(PULUMI)("the app's function", () => {
   const cloud = useCloud();
   let stack: Deployment;
   const app = () => stack.one("lambda.Function", "realmgate-app");
-  const prefix = () => `${app().environment.variables.CACHE_BUCKET_KEY_PREFIX}/`;
   const cachedKeys = () =>
     stack.all("s3.BucketObjectv2", { bucket: app().environment.variables.CACHE_BUCKET_NAME }).map(({ key }) => key);
   const expires = (key) =>
@@ -30,9 +29,9 @@ describe.runIf(PULUMI)("the app's function", () => {
   function newBuild(name, files = {}) {
     const archive = join(folder, `${name}.zip`);
     writeArchive(archive, { "index.mjs": `export const handler = async () => "${name}";`, ...files });
-    const cacheSeeds = [{ key: `${name}/index.cache`, file: import.meta.filename }];
+    const prerendered = { key: `prerendered/${name}`, file: import.meta.filename };
     const hashes = { buildHash: hashOf(name), releaseHash: hashOf(name, "policy") };
-    return withBuild({ ...build, app: { ...build.app, archive, cacheSeeds, ...hashes } });
+    return withBuild({ ...build, app: { ...build.app, archive, prerendered, ...hashes } });
   }
 
   beforeAll(async () => {
@@ -40,33 +39,30 @@ describe.runIf(PULUMI)("the app's function", () => {
     await stack.up();
   });
 
-  test("starts with its prerendered pages in the cache, a table for tags, and a FIFO queue that it reads", () => {
+  test("starts with one object for all its prerendered pages, and a table for tags", () => {
     const { variables } = app().environment;
-    expect(build.app.cacheSeeds).not.toEqual([]);
-    expect(cachedKeys().sort()).toEqual(build.app.cacheSeeds.map(({ key }) => prefix() + key).sort());
+    expect(cachedKeys()).toEqual([build.app.prerendered.key]);
+    expect(expires(build.app.prerendered.key)).toBe(false);
     expect(variables.REALMGATE_TAGS_TABLE).toBe(stack.one("dynamodb.Table", "realmgate-app-cache-tags").name);
-    const queue = cloud.account.one({ kind: "sqs.Queue", url: variables.REVALIDATION_QUEUE_URL, fifoQueue: true });
-    expect(stack.all("lambda.EventSourceMapping", { eventSourceArn: queue.arn })).toMatchObject([
-      { functionName: app().arn },
-    ]);
+    expect(stack.all("lambda.EventSourceMapping", { functionName: app().arn })).toEqual([]);
   });
 
-  test("a new build seeds a new prefix before it runs, and afterwards only that prefix is spared", async () => {
-    const old = prefix();
+  test("a new build changes no variable, has its pages before it runs, and then only its prefix is spared", async () => {
+    const [old, { variables }] = [`${cachePrefixOf(build.app.buildHash)}/`, app().environment];
     expect(expires(old)).toBe(false);
     const { changes } = await stack.up({ program: newBuild("second") });
-    expect(prefix()).not.toBe(old);
-    expect(cachedKeys()).toEqual([`${prefix()}second/index.cache`]);
-    expect(described(changes).filter((change) => !/^delete|cloudfront/.test(change))).toEqual([
-      "create s3.BucketObjectv2 realmgate-app-cache/second/index.cache",
+    expect(app().environment.variables).toEqual(variables);
+    expect(described(changes).filter((change) => !/cloudfront/.test(change))).toEqual([
+      "create s3.BucketObjectv2 realmgate-app-cache/prerendered/second",
       "update lambda.Function realmgate-app",
       "update s3.BucketLifecycleConfiguration realmgate-app-cache",
+      `delete s3.BucketObjectv2 realmgate-app-cache/${build.app.prerendered.key}`,
     ]);
     expect(expires(old)).toBe(true);
     const all = Array.from({ length: 2 ** 16 }, (_, bits) => `cache/${bits.toString(2).padStart(16, "0")}-`);
     const { rules } = stack.one("s3.BucketLifecycleConfiguration");
     const spared = all.filter((start) => !rules.some(({ filter }) => start.startsWith(filter.prefix)));
-    expect(spared).toEqual([prefix().replace(/-.*/, "-")]);
+    expect(spared).toEqual([cachePrefixOf(hashOf("second")).replace(/-.*/, "-")]);
   });
 
   test("an archive too large to upload directly arrives through S3, where it does not expire", async () => {
@@ -119,12 +115,11 @@ describe.runIf(PULUMI)("the app's function", () => {
     expect(cloud.stateText()).not.toContain("sample-token");
   });
 
-  test("a longer time limit reaches the function, its queue and the stage in one up", async () => {
+  test("a longer time limit reaches the function and the stage in one up", async () => {
     await stack.pulumi.removeConfig("appEnvironment");
     await stack.configure({ appTimeoutSeconds: "120" });
     await stack.up();
     expect(app().timeout).toBe(120);
-    expect(stack.one("sqs.Queue", "realmgate-app-cache").visibilityTimeoutSeconds).toBeGreaterThanOrEqual(120);
     expect(stack.served().routes["ANY /"].integration.timeoutMilliseconds).toBeGreaterThan(120_000);
   });
 });

@@ -89,11 +89,15 @@ describe.runIf(PULUMI)("the stand-in for AWS", () => {
     ["batchSize", {}, { batchSize: 11 }],
     ["may not do sqs:ReceiveMessage", {}, {}],
   ])("refuses a mapping of a FIFO queue: %s", (problem, ofQueue, ofMapping) => {
-    const label = "realmgate-app-cache";
-    const { arn } = createLike("sqs.Queue", { name: `${randomUUID()}.fifo`, ...ofQueue }, label);
-    expect(() => createLike("lambda.EventSourceMapping", { eventSourceArn: arn, ...ofMapping }, label)).toThrow(
-      problem,
-    );
+    const queue = { name: `${randomUUID()}.fifo`, fifoQueue: true, visibilityTimeoutSeconds: 900, ...ofQueue };
+    const { arn } = createLike("sqs.Queue", queue);
+    const fromQueue = {
+      eventSourceArn: arn,
+      startingPosition: undefined,
+      maximumBatchingWindowInSeconds: 0,
+      batchSize: 1,
+    };
+    expect(() => createLike("lambda.EventSourceMapping", { ...fromQueue, ...ofMapping })).toThrow(problem);
   });
 
   test.each([

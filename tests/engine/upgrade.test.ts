@@ -1,4 +1,4 @@
-// Stacks that the first release's own program made, updated by this one.
+// Stacks that a release's own program made, updated by this one.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -6,10 +6,10 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { writeArchive } from "../../infra/build/archive.ts";
 import { readTables } from "../../infra/build/declarations.ts";
 import { useFolder } from "../support/command.ts";
-import { checkOutFirstRelease } from "../support/first-release.ts";
+import { checkOutRelease } from "../support/releases.ts";
 import { PULUMI } from "./support/cli.ts";
 import { useCloud } from "./support/cloud.ts";
-import { withBuild } from "./support/programs.ts";
+import { starterBuild, withBuild } from "./support/programs.ts";
 
 const LASTING = [
   "dynamodb.Table",
@@ -36,11 +36,23 @@ async function standInBuild() {
 }
 
 beforeAll(async () => {
-  checkOutFirstRelease(folder);
+  checkOutRelease("first", folder);
   const { Realmgate, readConfig } = await import(pathToFileURL(join(folder, "infra/components.ts")).href);
   first.build = await standInBuild();
   first.program = async () => new Realmgate("realmgate", { ...readConfig(), build: first.build }).outputs;
 });
+
+async function updateKeepingWhatLasts(stack, outputs, options) {
+  const lasting = () => LASTING.flatMap((kind) => stack.all(kind));
+  const identity = ({ label, handle, value, result }) => ({ label, handle, value, result });
+  const before = lasting().map(identity);
+  const { changes, values } = await stack.up(options);
+  expect(lasting().map(identity)).toEqual(expect.arrayContaining(before));
+  expect(changes.filter(({ action, kind }) => action === "delete" && LASTING.includes(kind))).toEqual([]);
+  expect(values).toEqual(outputs);
+  expect((await stack.up(options)).changes).toEqual([]);
+  return changes;
+}
 
 describe.runIf(PULUMI).each(["dev", "prod"])("the first release's %s stack", (name) => {
   const clouds = { moving: useCloud(), staying: useCloud() };
@@ -48,17 +60,8 @@ describe.runIf(PULUMI).each(["dev", "prod"])("the first release's %s stack", (na
   async function update(cloud, options) {
     const stack = await cloud.stack(name, { config: CONFIG });
     const { values } = await stack.up({ program: first.program });
-    const lasting = () => LASTING.flatMap((kind) => stack.all(kind));
-    const identity = ({ label, handle, value, result }) => ({ label, handle, value, result });
-    const before = lasting().map(identity);
     expect(stack.all("dynamodb.Table")).toHaveLength(5);
-
-    const updated = await stack.up(options);
-    expect(lasting().map(identity)).toEqual(expect.arrayContaining(before));
-    expect(updated.changes.filter(({ action, kind }) => action === "delete" && LASTING.includes(kind))).toEqual([]);
-    expect(updated.values).toEqual(values);
-    expect((await stack.up(options)).changes).toEqual([]);
-    return { stack, changes: updated.changes };
+    return { stack, changes: await updateKeepingWhatLasts(stack, values, options) };
   }
 
   test("moves to the gate and the starter with its tables, distribution, bucket and secrets", async () => {
@@ -82,6 +85,29 @@ describe.runIf(PULUMI).each(["dev", "prod"])("the first release's %s stack", (na
       "create cloudwatch.LogMetricFilter realmgate-credentials-refused",
       "create cloudwatch.MetricAlarm realmgate-audit-delay",
       "create cloudwatch.MetricAlarm realmgate-credentials-refused",
+    ]);
+  });
+});
+
+describe.runIf(PULUMI).each(["dev", "prod"])("the second release's %s stack", (name) => {
+  const [cloud, release] = [useCloud(), useFolder()];
+
+  test("keeps its tables, distribution, buckets and secrets, and loses only its queue and its seeds", async () => {
+    checkOutRelease("second", release);
+    const { Realmgate, readConfig } = await import(pathToFileURL(join(release, "infra/components.ts")).href);
+    const now = await starterBuild();
+    const cacheSeeds = [{ key: "build/index.cache", file: import.meta.filename }];
+    const app = { ...now.app, archive: first.build.serverZip, cacheSeeds, buildHash: "2".repeat(64) };
+    const program = async () => new Realmgate("realmgate", { ...readConfig(), build: { ...now, app } }).outputs;
+    const stack = await cloud.stack(name, { config: { ...CONFIG, appSecrets: '{"KEY":"sample"}' } });
+    const { values } = await stack.up({ program });
+
+    const changes = await updateKeepingWhatLasts(stack, values);
+    const deleted = changes.filter(({ action }) => action === "delete").map(({ kind, label }) => `${kind} ${label}`);
+    expect(deleted.sort()).toEqual([
+      "lambda.EventSourceMapping realmgate-app-cache",
+      "s3.BucketObjectv2 realmgate-app-cache/build/index.cache",
+      "sqs.Queue realmgate-app-cache",
     ]);
   });
 });

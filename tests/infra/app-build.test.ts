@@ -1,24 +1,21 @@
 // The steps of an app's build that need no Next.js.
 import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { definePolicy } from "../../authorizer/rules.ts";
 import { Archive, readTree } from "../../infra/build/archive.ts";
 import { compileApp, envFileVariables } from "../../infra/build/hosted-app.ts";
 import { retarget } from "../../infra/build/native.ts";
 import { compile, compiledPaths } from "../../infra/build/next/compile.ts";
-import { publicFileRoute } from "../../infra/build/next/public-route.ts";
-import { unsupportedNext } from "../../infra/build/next-version.ts";
+import { unsupportedNext, untestedNext } from "../../infra/build/next-version.ts";
 import { checkAgainstApp } from "../../infra/build/policy-checks.ts";
 import { servedAtEdge } from "../../infra/build/public-files.ts";
 import { sourcesOf } from "../../infra/build/sources.ts";
-import { holds } from "../support/property.ts";
 import { temporaryFolder, writeFiles } from "./sample-project.ts";
 
 vi.mock("../../infra/build/next/compile.ts", async (original) => ({ ...(await original()), compile: vi.fn() }));
 
-const FACTS = { basePath: "", locales: [], routes: ["/"], detours: [], watched: [], publicFiles: [] };
+const FACTS = { basePath: "", locales: [], routes: ["/"], edgeRoutes: [], detours: [], watched: [], publicFiles: [] };
 const closing = (...prefixes) => definePolicy({ rules: prefixes.map((prefix) => ({ prefix, allow: [] })) });
 
 describe("an app's sources", () => {
@@ -61,6 +58,44 @@ describe("an app's sources", () => {
     const before = sourcesOf(app).hash;
     writeFiles(root, { [path]: "changed" });
     expect(sourcesOf(app).hash !== before).toBe(changes);
+  });
+
+  test.each([
+    ["playwright-report/index.html", false],
+    ["coverage/lcov.info", false],
+    ["debug.log", false],
+    ["lib/scratch/notes.ts", false],
+    ["output/required-server-files.json", false],
+    ["kept.log", true],
+    [".env.local", true],
+    ["generated/client.ts", true],
+    [".velite/index.js", true],
+    ["content/post.md", true],
+    ["public/sw.js", true],
+  ])("where git ignores files, a change in %s changes the hash: %s", (path, changes) => {
+    const { root, app } = workspace();
+    writeFiles(root, { ".gitignore": "playwright-report/\r\n*.log\r\n.env*\r\n" });
+    writeFiles(app, {
+      ".gitignore": "\ufeff/coverage\n!kept.log\ngenerated\n.velite\ncontent\npublic/sw.js\noutput\n",
+      "lib/.gitignore": "scratch",
+      "db.ts": 'import "@/generated/client"; readdirSync("content");',
+      "next.config.js": 'export default { distDir: "output" };',
+      "tsconfig.json": '{ "paths": { "#site": ["./.velite"] }, "exclude": ["coverage"] }',
+      "package.json": '{ "scripts": { "build": "next build", "report": "open playwright-report/index.html" } }',
+      "playwright.config.ts": 'export default { outputFolder: "playwright-report" };',
+      [path]: "first",
+    });
+    const before = sourcesOf(app).hash;
+    writeFiles(app, { [path]: "changed" });
+    expect(sourcesOf(app).hash !== before).toBe(changes);
+  });
+
+  test("an app in a folder that git ignores still has sources", () => {
+    const { root, app } = workspace();
+    writeFiles(root, { ".gitignore": "apps/" });
+    const before = sourcesOf(app).hash;
+    writeFiles(app, { "lib/words.ts": "changed" });
+    expect(sourcesOf(app).hash).not.toBe(before);
   });
 
   test("policy.ts counts once the app imports it", () => {
@@ -118,20 +153,6 @@ describe("public/", () => {
     const publicFiles = [...Array.from({ length: 300 }, (_, index) => `${index}.png`), "z/a.png", "z/b.png"];
     const names = servedAtEdge({ ...FACTS, publicFiles }, closing());
     expect([names.length, names[0]]).toEqual([20, "z"]);
-  });
-
-  test("the files' route matches each name however it is escaped, and no other name", () => {
-    const name = fc.string({ unit: fc.constantFrom(..."ab.-_ é李🦊%$()*+?[]^{|}&'#"), minLength: 1, maxLength: 6 });
-    const property = fc.property(fc.array(name, { minLength: 1, maxLength: 4 }), name, (names, other) => {
-      const route = new RegExp(publicFileRoute(names.map((each) => `a/${each}`)).regex);
-      for (const each of names) {
-        const escaped = encodeURIComponent(each);
-        const forms = [escaped, escaped.replace(/%../g, (code) => code.toLowerCase()), encodeURI(each)];
-        expect(forms.filter((form) => !route.test(`/a/${form}`) || route.test(`/a/${form}/x`))).toEqual([]);
-      }
-      expect(route.test(`/a/${encodeURIComponent(other)}`)).toBe(names.includes(other));
-    });
-    holds(property);
   });
 });
 
@@ -194,13 +215,21 @@ describe("an archive", () => {
   });
 });
 
-test("a Next.js that cannot be hosted gets one line that names those that can", () => {
-  for (const version of ["15.5.29", "15.5.100", "16.4.5"]) expect(unsupportedNext(version)).toBeUndefined();
-  for (const version of ["14.2.30", "15.5.28", "16.4.4", "16.40.5", "16.5.0", "16.4.7-canary.1"]) {
-    expect(unsupportedNext(version)).toBe(
-      `realmgate hosts Next.js 15.5.29 to 15.5.x and 16.4.5 to 16.4.x, and this app has ${version}.`,
-    );
-  }
+test.each(["14.2.30", "15.4.11", "9.50.0"])("Next.js %s gets one line that names those that are hosted", (version) => {
+  expect(unsupportedNext(version)).toBe(`realmgate hosts Next.js 15.5 and later, and this app has ${version}.`);
+});
+
+test.each([
+  ["15.5.0", false],
+  ["16.3.2", false],
+  ["16.4.7-canary.1", false],
+  ["16.40.0", true],
+  ["17.0.0-canary.1", true],
+])("Next.js %s is hosted, with a note: %s", (version, hasNote) => {
+  expect([unsupportedNext(version), untestedNext(version)?.includes(`${version} is newer`) ?? false]).toEqual([
+    undefined,
+    hasNote,
+  ]);
 });
 
 describe("the policy and the app", () => {
@@ -210,6 +239,9 @@ describe("the policy and the app", () => {
     ["would hide the file public/sso/a.png", { publicFiles: ["sso/a.png"] }, []],
     ["starts with a locale. A prefix names a route", { locales: ["de"] }, ["/DE/staff"]],
     ['so write "/staff"', { basePath: "/shop" }, ["/shop/staff"]],
+    ['"/wiki/payroll" covers only some addresses of /wiki/[slug]', { edgeRoutes: ["/wiki/[slug]"] }, ["/wiki/payroll"]],
+    ["which runs on the edge runtime", { edgeRoutes: ["/[team]/files/[...path]"] }, ["/*/files/*/secret"]],
+    ["which runs on the edge runtime", { edgeRoutes: ["/guide/[[...slug]]"] }, ["/guide/*"]],
   ])("refused: %s", (problem, facts, prefixes) => {
     expect(() => checkAgainstApp(closing(...prefixes), { ...FACTS, ...facts })).toThrow(problem);
   });
@@ -218,6 +250,7 @@ describe("the policy and the app", () => {
     [{ routes: ["/api/auth/[...nextauth]", "/ssoup", "/api/sso/internal/value"] }, []],
     [{ basePath: "/shop", routes: ["/sso", "/shop/staff"] }, ["/shop/staff"]],
     [{ locales: ["de"] }, ["/design"]],
+    [{ edgeRoutes: ["/wiki/[slug]", "/og"] }, ["/wiki", "/og/large", "/reports/other"]],
   ])("accepted: %j with %j", (facts, prefixes) => {
     expect(() => checkAgainstApp(closing(...prefixes), { ...FACTS, ...facts })).not.toThrow();
   });

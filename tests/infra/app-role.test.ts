@@ -40,7 +40,6 @@ async function stackWith(appGrants) {
     table: arnOf("dynamodb.Table"),
     parameter: arnOf("ssm.Parameter"),
     bucket: arnOf("s3.Bucket"),
-    queue: arnOf("sqs.Queue"),
   };
 }
 
@@ -50,7 +49,7 @@ const widest = await stackWith([{ actions: ["*"], resources: ["*"] }]);
 describe.each([
   ["no grant", plain],
   ["* on *", widest],
-])("the app's role, with %s of its owner's", (_, { app, table, parameter, bucket, queue }) => {
+])("the app's role, with %s of its owner's", (_, { app, table, parameter, bucket }) => {
   test.each(["auth", "events"])("can neither read nor write the %s table, or its stream", async (name) => {
     expect(await app("dynamodb", [...READS, ...WRITES], table(name))).toEqual([]);
     expect(await app("dynamodb", ["GetRecords", "GetShardIterator"], `${table(name)}/stream/2026`)).toEqual([]);
@@ -69,12 +68,12 @@ describe.each([
   });
 
   test("can use its own tables, secrets and caches", async () => {
-    const objectWork = ["GetObject", "PutObject", "DeleteObject"];
+    const objectWork = ["GetObject", "PutObject"];
     expect(await app("dynamodb", ITEM_WORK, table("app-notes"))).toEqual(ITEM_WORK);
     expect(await app("ssm", ["GetParameters"], parameter("app-secret-KEY"))).toEqual(["GetParameters"]);
     expect(await app("s3", objectWork, `${bucket("app-cache")}/cache/page`)).toEqual(objectWork);
     expect(await app("dynamodb", ["BatchGetItem", "UpdateItem"], table("app-cache-tags"))).toHaveLength(2);
-    expect(await app("sqs", ["SendMessage", "ReceiveMessage"], queue("app-cache"))).toHaveLength(2);
+    expect(await app("s3", ["GetObject"], `${bucket("app-cache")}/prerendered/build`)).toEqual(["GetObject"]);
   });
 });
 
@@ -92,9 +91,10 @@ test("an owner's grant reaches the owner's own resources", async () => {
   expect([await ask(plain), await ask(widest)]).toEqual([[], ["GetObject"]]);
 });
 
-test("the app cannot replace its own code, or a static file that the gate's pages load", async () => {
+test("the app cannot replace its own code, what its build rendered, or a static file that the gate's pages load", async () => {
   const { app, bucket } = plain;
   expect(await app("s3", ["PutObject"], `${bucket("app-cache")}/code/next.zip`)).toEqual([]);
+  expect(await app("s3", ["PutObject"], `${bucket("app-cache")}/prerendered/build`)).toEqual([]);
   expect(await app("s3", ["PutObject"], `${bucket("assets")}/_next/static/gate/gate.js`)).toEqual([]);
 });
 

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { unzipSync } from "fflate";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { localBuild } from "../support/build.ts";
+import { localBuild, ROOT } from "../support/build.ts";
 import { temporaryFolder } from "./sample-project.ts";
 
 // Loads the handler and, as Next.js does on a first request, every route and page.
@@ -47,12 +47,21 @@ describe.each([
     expect(paths.filter((path) => basename(path).startsWith(".env"))).toEqual([]);
   });
 
-  // Their patches are optional, so a new OpenNext could bring both back with no error.
-  if (nextFolder) {
-    test.each(["routing.mjs", "server.mjs"])("has in %s neither of the things that slow Next.js's load", (name) => {
-      const code = new TextDecoder().decode(files[`${nextFolder}/${name}`]);
+  const bundles = nextFolder === "web" ? ["web/routing.mjs", "web/server.mjs"] : [];
+  if (bundles.length > 0) {
+    test.each(bundles)("has in %s neither of the things that slow Next.js's load", (name) => {
+      const code = new TextDecoder().decode(files[name]);
       expect(code).toContain("handler");
       expect(code.match(/from\s*"node:process"|Object\.defineProperty\s*=[^=]/g)).toBeNull();
+    });
+  }
+
+  if (nextFolder === "examples/starter") {
+    test("has Next.js's files as they were installed, and no prerendered page", () => {
+      const own = paths.filter((path) => /^node_modules\/next\/.*\.js$/.test(path));
+      expect(own.length).toBeGreaterThan(300);
+      expect(own.filter((path) => !readFileSync(join(ROOT, path)).equals(files[path]))).toEqual([]);
+      expect(paths.filter((path) => /\/server\/app\/.*\.(html|rsc|body)$/.test(path))).toEqual([]);
     });
   }
 
@@ -64,7 +73,6 @@ describe.each([
     }
     const routes = paths.filter((path) => /\/\.next\/server\/app\/(.*\/)?(route|page)\.js$/.test(path));
     expect(routes.length > 0).toBe(Boolean(nextFolder));
-    const bundles = nextFolder ? ["routing.mjs", "server.mjs"].map((name) => `${nextFolder}/${name}`) : [];
     const flags = ["--permission", `--allow-fs-read=${cwd}`, "--input-type=module", "--eval", LOAD_EVERYTHING];
     const modules = ["index.mjs", ...bundles, ...routes].map((path) => join(cwd, path));
     const env = {

@@ -23,7 +23,6 @@ export const SAMPLE_APP = {
   tables: SAMPLE_BUILD.tables,
   files: [{ key: "_next/static/app.js", file: "app.js", contentType: "text/javascript" }],
   pathPatterns: ["/_next/static/*"],
-  cacheSeeds: [],
   buildHash: "a".repeat(64),
   releaseHash: "b".repeat(64),
   inlined: {},

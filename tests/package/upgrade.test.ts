@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { call } from "../support/client.ts";
 import { useFolder } from "../support/command.ts";
-import { checkOutFirstRelease } from "../support/first-release.ts";
+import { checkOutRelease } from "../support/releases.ts";
 import { addRules, edit, SLOW, serveOn, succeed, writeFiles } from "./support.ts";
 
 const release = useFolder();
@@ -43,7 +43,7 @@ async function restart(change) {
 
 beforeAll(async () => {
   await restart(async () => {
-    checkOutFirstRelease(release);
+    checkOutRelease("first", release);
     await succeed(release, process.execPath, "node_modules/typescript/bin/tsc", "-p", "tsconfig.lib.json");
     // Without this file, packing does not build the sample, which a project never uses.
     rmSync(join(release, "tsconfig.lib.json"));
@@ -78,6 +78,7 @@ function keepsItsPromises() {
     const { status, text } = await call(url, TRICK);
     expect(status).toBeLessThan(500);
     expect(text).not.toContain("all about payroll");
+    expect((await call(url, "/wiki/_NEXTSEP_payroll")).status).toBe(403);
   });
 
   test("the smoke test and the type checker pass", { timeout: SLOW }, async () => {

@@ -1,4 +1,4 @@
-// A pnpm workspace with an app on the oldest Next.js that we host, as its owner had it before realmgate.
+// A pnpm workspace with an app on Next.js 15, as its owner had it before realmgate.
 const json = (value) => `${JSON.stringify(value, null, 2)}\n`;
 
 export const APP = "apps/shop";
@@ -9,7 +9,9 @@ const APP_FILES = {
   "package.json": json({
     name: "shop",
     private: true,
-    scripts: { build: "next build" },
+    // npm refuses to run a script of such a package.
+    devEngines: { packageManager: { name: "pnpm", onFail: "error" } },
+    scripts: { build: "next build && echo $npm_config_user_agent > .next/built-by" },
     devDependencies: { "@types/node": "24.19.5", "@types/react": "19.3.4", typescript: "5.9.3" },
     dependencies: {
       "@node-rs/argon2": "2.2.2",

@@ -1,7 +1,7 @@
-// The oldest Next.js that we host, deep in a pnpm workspace, with a linked package and native modules.
+// Next.js 15, deep in a pnpm workspace, with a linked package and native modules.
 import { appendFileSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, inject, test } from "vitest";
 import { listFiles } from "../../infra/build/files.ts";
 import { unpack } from "../../local/lambda/archive.ts";
@@ -18,6 +18,7 @@ const [tools, workspace] = [join(folder, "tools"), join(folder, "workspace")];
 const app = join(workspace, APP);
 const pnpm = join(tools, "node_modules/.bin/pnpm");
 const shared = {};
+process.env.PATH += delimiter + dirname(pnpm);
 
 const get = (path, options) => call(shared.stack.url, path, options);
 
@@ -53,6 +54,10 @@ test("the app's middleware runs, and a protected page is closed under its own na
     expect((await get(path)).status, path).toBe(401);
     expect((await viewer.call(path)).text, path).toContain("the figures");
   }
+});
+
+test("the app's own package manager has built it", () => {
+  expect(readFileSync(join(app, ".next/built-by"), "utf8")).toMatch(/^pnpm\//);
 });
 
 test("a page is served from the cache, and made anew when it is stale", async () => {

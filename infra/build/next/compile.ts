@@ -34,7 +34,7 @@ export const readCompiledFacts = (dir: string): CompiledFacts =>
 export const afterBuildProgram = (): string => bundle(runtimeModule("next-server/after-build"));
 
 /** Returns the server's files, less the prerendered pages, which it leaves in `prerendered`. */
-async function probeAndPack(appDir: string, facts: NextFacts, version: string, outDir: string) {
+export async function probeAndPack(appDir: string, facts: NextFacts, version: string, outDir: string) {
   const { folder, distDir, basePath, locales } = facts;
   const scratch = join(outDir, "after-build");
   const outputs = {

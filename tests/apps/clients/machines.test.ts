@@ -5,8 +5,8 @@ import * as oidc from "openid-client";
 import { expect, test } from "vitest";
 import { bearer } from "../../support/client.ts";
 import { realmgate, start, useFolder } from "../../support/command.ts";
-import { checkOutFirstRelease } from "../../support/first-release.ts";
 import { snippet } from "../../support/manual.ts";
+import { checkOutRelease } from "../../support/releases.ts";
 import { trailOf } from "../../support/trail.ts";
 import { BILLING, PLAIN_HTTP, refusalOf, SECRETS, useClients } from "./support.ts";
 
@@ -41,7 +41,7 @@ test("a machine has its roles for five minutes, and no session", async () => {
 });
 
 test("the first release's verifier reads the output, takes a person's token, and refuses a machine's", async () => {
-  checkOutFirstRelease(firstRelease);
+  checkOutRelease("first", firstRelease);
   const { createVerifier } = await import(join(firstRelease, "authorizer/verify.ts"));
   const verifier = createVerifier({ auth: stack.outputs.auth, audience: stack.url });
   const tokens = [
