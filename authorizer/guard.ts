@@ -57,10 +57,10 @@ export class Guard {
     this.#ownOrigin = new URL(auth.audience).origin;
   }
 
-  async judge({ method, path, header }: GuardedRequest): Promise<Decision> {
-    const rules = rulesFor(this.#policy, path);
+  async judge({ method, path, header }: GuardedRequest, policy = this.#policy): Promise<Decision> {
+    const rules = rulesFor(policy, path);
     const closed = rules === "ambiguous" ? [] : rules.filter(isClosed);
-    if (closed.length === 0) return decideBy(rules, this.#policy.otherwise, { method }, []);
+    if (closed.length === 0) return decideBy(rules, policy.otherwise, { method }, []);
     const realms = realmsOf(closed.flatMap(({ allow }) => allow));
     const bearer = bearerToken(header);
     const cookiesFromOtherOrigin = bearer === undefined && isFromOtherOrigin(header, this.#ownOrigin);
@@ -71,7 +71,7 @@ export class Guard {
         ? await this.checkCookies(header, ignoresCookies ? [] : realms)
         : [await this.tokens.check(bearer, realms)];
     const request = { method, cookiesFromOtherOrigin, overridesMethod: overridesMethod(header) };
-    return decideBy(rules, this.#policy.otherwise, request, tokens);
+    return decideBy(rules, policy.otherwise, request, tokens);
   }
 
   /** The other origin that may read the answer to this request, if there is one. */

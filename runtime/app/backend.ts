@@ -25,8 +25,8 @@ function checksFor(visit: Visit, { files }: App): RequestChecks {
   };
   return {
     layout: checkpoint.site,
-    async admit(paths, req) {
-      const refusal = await refusalAmong(visit, paths);
+    async admit({ addresses, routes }, req) {
+      const refusal = await refusalAmong(visit, addresses, routes);
       req.headers[JUDGED_PATH_HEADER] = visit.protectedPath ?? "";
       return refusal;
     },

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { type AppFacts, ARCHIVED_PACKS, type Site } from "../../authorizer/site.ts";
 import { SharedEntries } from "../cache/entries.ts";
-import { revalidationsUnderWay, storeLeftOverRevalidations } from "../cache/tags.ts";
+import { sendLeftOverWrites, writesUnderWay } from "../cache/unconfirmed.ts";
 import { variable } from "../environment.ts";
 import { openCheckpoint, readArchived } from "../guard/checkpoint.ts";
 import { useSharedCache } from "../next-server/cache-handlers.ts";
@@ -28,7 +28,7 @@ async function startNext(): Promise<NextServer> {
     readPrerendered: prerenderedReader(build, pack),
   });
   const server = await startServer(loadRouterServer(build), build, checkpoint.baseUrl);
-  return { ...server, holdUntil: revalidationsUnderWay };
+  return { ...server, holdUntil: writesUnderWay };
 }
 
 let started: Promise<NextServer> | undefined;
@@ -43,5 +43,5 @@ const handle = appHandler(checkpoint, { ...facts, start });
 
 export const handler = awslambda.streamifyResponse(async (event: Parameters<typeof handle>[0], stream) => {
   await handle(event, stream);
-  await storeLeftOverRevalidations();
+  await sendLeftOverWrites();
 });

@@ -10,6 +10,7 @@ import { log } from "../problem.ts";
 import { toSeconds } from "../time.ts";
 import { digestOf, type ItemKey, readItems, updateItem } from "./table.ts";
 import { hasExpired, rememberMarks } from "./tags.ts";
+import { sendUntilConfirmed } from "./unconfirmed.ts";
 
 const MEMORY_BYTES = 50 * 1024 * 1024;
 /** Far longer than an instance lives, and only an instance's copy needs it. */
@@ -36,6 +37,8 @@ export interface Lookup<Value> {
   tags: string[];
   /** Reads what the build made for this key, which counts until something is written over it. */
   readPrerendered?(): Promise<Entry<Value> | undefined>;
+  /** Is called when the table could not say whether the entry is still good. */
+  onUnverified(): void;
 }
 
 export class SharedEntries {
@@ -58,37 +61,43 @@ export class SharedEntries {
   }
 
   /** Brings the tags up to date, and returns the entry's version. Without the table, both stay as they were last seen. */
-  async #currentVersion(key: string, allTags: string[], lastSeen: number | undefined): Promise<number | undefined> {
-    if (performance.now() - this.#tableFailedAt < OUTAGE_PAUSE_MS) return lastSeen;
-    const tags = [...new Set(allTags)].filter(Boolean);
-    try {
-      const tagKeys = tags.map((pk): ItemKey => ({ pk, sk: "tag" }));
-      const [own, ...marks] = await readItems([this.#versionKeyOf(key), ...tagKeys]);
-      for (const [index, tag] of tags.entries()) rememberMarks(tag, marks[index] ?? {});
-      return own?.version;
-    } catch (error) {
-      this.#tableFailedAt = performance.now();
-      log("cache-unverified", { cause: messageOf(error) });
-      return lastSeen;
+  async #currentVersion({ key, tags, onUnverified }: Lookup<unknown>, copy: Copy): Promise<number | undefined> {
+    if (performance.now() - this.#tableFailedAt >= OUTAGE_PAUSE_MS) {
+      const all = [...new Set([...tags, ...(copy.entry?.tags ?? [])])].filter(Boolean);
+      try {
+        const [own, ...marks] = await readItems([
+          this.#versionKeyOf(key),
+          ...all.map((pk): ItemKey => ({ pk, sk: "tag" })),
+        ]);
+        for (const [index, tag] of all.entries()) rememberMarks(tag, marks[index] ?? {});
+        return own?.version;
+      } catch (error) {
+        this.#tableFailedAt = performance.now();
+        log("cache-unverified", { cause: messageOf(error) });
+      }
     }
+    onUnverified();
+    return copy.version;
   }
 
-  /** @param seenVersion Was read before the object, which is therefore at least as new. */
-  async #fetch({ key, tags, readPrerendered }: Lookup<unknown>, seenVersion?: { version?: number }): Promise<Copy> {
+  /** @param seen The version was read before the object, which is therefore at least as new. */
+  async #fetch(lookup: Lookup<unknown>, seen?: { version?: number }): Promise<Copy> {
+    const { key, readPrerendered } = lookup;
+    // Unless something is known to have been written, both are asked for at once.
     const [written, prerendered] = await Promise.all([
       readObject<Copy>(this.#objectOf(key), deserialize),
-      readPrerendered?.(),
+      seen?.version ? undefined : readPrerendered?.(),
     ]);
-    const copy = { ...(written ?? { entry: prerendered }), ...seenVersion };
+    const copy = { ...(written ?? { entry: seen?.version ? await readPrerendered?.() : prerendered }), ...seen };
     this.#copies.set(key, copy, { size: key.length + serialize(copy).length });
-    if (copy.entry) await this.#currentVersion(key, [...tags, ...copy.entry.tags], copy.version);
+    if (copy.entry) await this.#currentVersion(lookup, copy);
     return copy;
   }
 
   async #current(lookup: Lookup<unknown>): Promise<Copy> {
     const kept = this.#copies.get(lookup.key);
     if (!kept) return this.#fetch(lookup);
-    const version = await this.#currentVersion(lookup.key, [...lookup.tags, ...(kept.entry?.tags ?? [])], kept.version);
+    const version = await this.#currentVersion(lookup, kept);
     return version === kept.version ? kept : this.#fetch(lookup, { version });
   }
 
@@ -106,7 +115,10 @@ export class SharedEntries {
       await writeObject(this.#objectOf(key), serialize({ entry, version } satisfies Copy));
       // Another instance may have written at the same moment, so the next read asks S3 whose entry it kept.
       this.#copies.delete(key);
-      await updateItem(this.#versionKeyOf(key), { version, ttl: toSeconds(Date.now()) + VERSION_LIFE_SECONDS });
+      const ttl = toSeconds(Date.now()) + VERSION_LIFE_SECONDS;
+      const send = () => updateItem(this.#versionKeyOf(key), { version, ttl });
+      // Without it, the other instances would go on with their copies.
+      await send().catch(() => sendUntilConfirmed(`version ${key}`, { send }));
     } catch (error) {
       log("cache-write-failed", { cause: messageOf(error instanceof Error ? (error.cause ?? error) : error) });
     } finally {

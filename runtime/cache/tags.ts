@@ -1,22 +1,10 @@
 // When each tag was last revalidated.
-import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../authorizer/errors.ts";
 import { Recent } from "../../authorizer/recent.ts";
-import { log } from "../problem.ts";
 import { type Item, updateItem } from "./table.ts";
-
-/** An answer waits this long for its revalidations to be stored. */
-const RETRY_FOR_MS = 6000;
-const RETRY_PAUSE_MS = 400;
+import { sendUntilConfirmed } from "./unconfirmed.ts";
 
 /** Times in milliseconds. What is older than `staleAt` may be served while it is regenerated, until `staleUntil`. */
 type Marks = Partial<Record<"expiredAt" | "staleAt" | "staleUntil", number>>;
-
-/** For how many seconds older entries may still be served. Zero expires them at once. */
-interface Revalidation {
-  tag: string;
-  staleSeconds: number;
-}
 
 /** The last that this instance has seen. It decides when DynamoDB cannot be asked. */
 const known = new Recent<Marks>(10_000);
@@ -38,56 +26,19 @@ export function hasExpired(tags: string[], madeAt: number): boolean {
   });
 }
 
-function marksOf({ staleSeconds }: Revalidation): Marks {
+function marksOf(staleSeconds: number): Marks {
   const now = Date.now();
   if (staleSeconds <= 0) return { expiredAt: now };
   return { staleAt: now, staleUntil: Math.min(now + staleSeconds * 1000, Number.MAX_SAFE_INTEGER) };
 }
 
-/** Those that DynamoDB has not confirmed. */
-const unstored = new Map<string, Revalidation>();
-
-/** Tries each once, and returns the first error. A try is dated anew, so that it cannot undo another instance's. */
-async function storeEach(): Promise<unknown> {
-  const results = await Promise.allSettled(
-    [...unstored].map(async ([name, revalidation]) => {
-      await updateItem({ pk: revalidation.tag, sk: "tag" }, marksOf(revalidation));
-      if (unstored.get(name) === revalidation) unstored.delete(name);
-    }),
-  );
-  return results.find((result) => result.status === "rejected")?.reason;
+/** @param staleSeconds For how long older entries may still be served. Zero expires them at once. */
+export async function revalidateTags(tags: string[], staleSeconds: number): Promise<void> {
+  const writes = tags.filter(Boolean).map((tag) => {
+    rememberMarks(tag, marksOf(staleSeconds));
+    // Each try is dated anew, so that it cannot undo another instance's later mark.
+    const send = () => updateItem({ pk: tag, sk: "tag" }, marksOf(staleSeconds));
+    return sendUntilConfirmed(`tag ${staleSeconds} ${tag}`, { tag, send });
+  });
+  await Promise.all(writes);
 }
-
-async function storeAll(retryForMs: number): Promise<void> {
-  const deadline = performance.now() + retryForMs;
-  while (unstored.size > 0) {
-    const error = await storeEach();
-    if (error === undefined) continue;
-    const tags = [...unstored.values()].map(({ tag }) => tag);
-    const isLast = performance.now() + RETRY_PAUSE_MS > deadline;
-    log(isLast ? "revalidation-failed" : "revalidation-retried", { tags, cause: messageOf(error) });
-    if (isLast) return;
-    await sleep(RETRY_PAUSE_MS);
-  }
-}
-
-let storing: Promise<void> | undefined;
-
-/** Returns the writes that are under way, so that no answer overtakes them. */
-export const revalidationsUnderWay = (): Promise<void> | undefined => storing;
-
-export function revalidateTags(tags: string[], staleSeconds: number): Promise<void> {
-  for (const tag of tags.filter(Boolean)) {
-    const revalidation = { tag, staleSeconds };
-    rememberMarks(tag, marksOf(revalidation));
-    unstored.set(`${staleSeconds} ${tag}`, revalidation);
-  }
-  // Next.js tells each of its caches in turn. After this pause they share one write.
-  storing ??= Promise.resolve()
-    .then(() => storeAll(RETRY_FOR_MS))
-    .finally(() => (storing = undefined));
-  return storing;
-}
-
-/** Tries once more what an outage has left over. */
-export const storeLeftOverRevalidations = (): Promise<void> => storing ?? storeAll(0);

@@ -3,7 +3,7 @@ import type { Checkpoint } from "./checkpoint.ts";
 import { withCors } from "./cross-origin.ts";
 import { changing, type Incoming, type Serve, searchOf, uncached } from "./exchange.ts";
 import { isPageRequest, refuse } from "./refuse.ts";
-import { Visit } from "./visit.ts";
+import { type Refusal, Visit } from "./visit.ts";
 
 /** What stands behind the guard. */
 export interface Backend {
@@ -23,11 +23,15 @@ function toOwnAddress(request: Incoming, baseUrl: string): Serve | undefined {
 }
 
 /** Returns the refusal for the first of these paths that the caller may not have, if there is one. */
-export async function refusalAmong(visit: Visit, paths: string[]): Promise<Serve | undefined> {
-  for (const path of paths) {
-    const refusal = await visit.refusalAt(path);
-    if (refusal) return refuse(visit, refusal);
-  }
+export async function refusalAmong(
+  visit: Visit,
+  addresses: string[],
+  routes: string[] = [],
+): Promise<Serve | undefined> {
+  let refusal: Refusal | undefined;
+  for (const address of addresses) refusal ??= await visit.refusalAt(address);
+  for (const route of routes) refusal ??= await visit.refusalAtRoute(route);
+  return refusal && refuse(visit, refusal);
 }
 
 async function admit(visit: Visit, backend: Backend): Promise<Serve> {

@@ -6,6 +6,7 @@ import { namesOf } from "../../authorizer/names.ts";
 import { REALMS } from "../../authorizer/realms.ts";
 import { unlessOutage } from "../../authorizer/refusals.ts";
 import { afterSetCookie, type Renewal, withCookie } from "../../authorizer/renewal.ts";
+import type { Policy } from "../../authorizer/rules.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import type { Head, Incoming } from "./exchange.ts";
 
@@ -50,20 +51,33 @@ export class Visit {
     this.#renewal = { ...renewal, lines: [...this.#renewal.lines, ...renewal.lines] };
   }
 
-  /** Why the caller may not have this path, if there is a reason. */
+  /** Why the caller may not have this path, under any of its names, if there is a reason. */
   async refusalAt(address: string, method = this.request.method): Promise<Refusal | undefined> {
-    if (this.#admitted.has(`${method} ${address}`)) return undefined;
-    for (const path of namesOf(address, this.checkpoint.site)) {
-      const judged = await this.checkpoint.guard.judge({ method, path, header: this.#header });
-      const decision = unlessOutage(judged, this.#renewal.outages);
-      if (decision.reason !== "open-route") this.protectedPath = path;
-      if (decision.reason === "rule-satisfied") this.caller = decision.caller;
-      if (decision.allow) continue;
-      // The authorizer logs what it allows; this logs what got past it, or never met it.
-      process.stdout.write(`${decisionLine(undefined, method, decision)}\n`);
-      return { denial: decision, method, path };
-    }
-    this.#admitted.add(`${method} ${address}`);
+    let refusal: Refusal | undefined;
+    for (const path of namesOf(address, this.checkpoint.site)) refusal ??= await this.#refusalOf(method, path);
+    return refusal;
+  }
+
+  /** The same for a route's own path, by the policy as it was written: its first segment is no locale or basePath. */
+  refusalAtRoute(route: string): Promise<Refusal | undefined> {
+    const { policy, basePath, locales } = this.checkpoint.site;
+    const isOwnAddress = basePath === "" && locales.length === 0;
+    return this.#refusalOf(this.request.method, route, isOwnAddress ? undefined : policy);
+  }
+
+  async #refusalOf(method: string, judgedPath: string, writtenPolicy?: Policy): Promise<Refusal | undefined> {
+    const question = `${method} ${Boolean(writtenPolicy)} ${judgedPath}`;
+    if (this.#admitted.has(question)) return undefined;
+    const { guard, site } = this.checkpoint;
+    const judged = await guard.judge({ method, path: judgedPath, header: this.#header }, writtenPolicy);
+    const decision = unlessOutage(judged, this.#renewal.outages);
+    const path = writtenPolicy ? site.basePath + judgedPath : judgedPath;
+    if (decision.reason !== "open-route") this.protectedPath = path;
+    if (decision.reason === "rule-satisfied") this.caller = decision.caller;
+    if (decision.allow) return void this.#admitted.add(question);
+    // The authorizer logs what it allows; this logs what got past it, or never met it.
+    process.stdout.write(`${decisionLine(undefined, method, decision)}\n`);
+    return { denial: decision, method, path };
   }
 
   /** Sets renewed tokens, and keeps shared caches from whatever is protected or holds one. */

@@ -7,7 +7,7 @@ import { revalidateTags, staleAtOf } from "../cache/tags.ts";
 import { report } from "../problem.ts";
 import type { HandlerEntry } from "./prerendered.ts";
 import { nextModule } from "./production.ts";
-import { requestStates } from "./request-state.ts";
+import { type RequestState, requestStates } from "./request-state.ts";
 
 // During a prerender Next.js takes any look at the clock for the page's own, and gives the page up as dynamic.
 const outsideRender = AsyncLocalStorage.snapshot();
@@ -22,18 +22,29 @@ interface Durations {
   expire?: number;
 }
 
-function read<Value>(entries: SharedEntries, lookup: Lookup<Value>): Promise<Entry<Value> | undefined> {
-  const state = requestStates.getStore();
-  return outsideRender(() => entries.read(lookup)).catch((error: unknown) => {
-    const problem = report(error);
-    if (state) state.failedCacheRead = problem;
-    throw problem;
+function read<Value>(
+  entries: SharedEntries,
+  lookup: Omit<Lookup<Value>, "onUnverified">,
+): Promise<Entry<Value> | undefined> {
+  const state: Partial<RequestState> = requestStates.getStore() ?? {};
+  const onUnverified = (): void => {
+    state.mayNotStore = true;
+  };
+  return outsideRender(() => entries.read({ ...lookup, onUnverified })).catch((error: unknown) => {
+    state.failedCacheRead = report(error);
+    state.mayNotStore = true;
+    throw state.failedCacheRead;
   });
 }
 
+/**
+ * Next.js holds a lock on a piece of data while it reads, and keeps it for good if that throws. So after a failed read
+ * the app gets its data from the source, for this answer alone.
+ */
+const readData: typeof read = (entries, lookup) => read(entries, lookup).catch(() => undefined);
+
 function write(entries: SharedEntries, key: string, make: () => Entry<unknown>): Promise<void> {
-  // The app may have caught the failure and rendered without its data, which must not replace a good entry.
-  if (requestStates.getStore()?.failedCacheRead) return Promise.resolve();
+  if (requestStates.getStore()?.mayNotStore) return Promise.resolve();
   const written = outsideRender(() => entries.write(key, make()));
   waitUntil(written);
   return written;
@@ -58,16 +69,20 @@ export function processRecordsOf(appDir: string) {
   };
 }
 
+/** Next.js gives a `fallback: true` shell the key of the page whose slug is "[slug]", which anybody can ask for. */
+const sharedKeyOf = (key: string, kind: string | undefined, isFallback = false): string =>
+  kind === "PAGES" && isFallback ? `fallback ${key}` : key;
+
 function pageAndDataHandler({ appDir, entries, readPrerendered }: CacheParts) {
   let records: ReturnType<typeof processRecordsOf> | undefined;
   return class {
     async get(
       key: string,
-      context: { kind: string; tags?: string[]; softTags?: string[] },
+      context: { kind: string; isFallback?: boolean; tags?: string[]; softTags?: string[] },
     ): Promise<HandlerEntry | null> {
       const tags = [...(context.tags ?? []), ...(context.softTags ?? [])];
-      const entry = await read(entries, {
-        key,
+      const entry = await (context.kind === "FETCH" ? readData : read)(entries, {
+        key: sharedKeyOf(key, context.kind, context.isFallback),
         tags,
         readPrerendered: () => readPrerendered(key, context).then((found) => (found ? entryOf(found) : undefined)),
       });
@@ -79,8 +94,14 @@ function pageAndDataHandler({ appDir, entries, readPrerendered }: CacheParts) {
       return entry.value;
     }
 
-    set(key: string, value: HandlerEntry["value"], { cacheControl }: { cacheControl?: object } = {}): Promise<void> {
-      return write(entries, key, () => entryOf({ value, cacheControl, lastModified: Date.now() }));
+    set(
+      key: string,
+      value: HandlerEntry["value"],
+      context: { cacheControl?: object; isFallback?: boolean },
+    ): Promise<void> {
+      const { cacheControl, isFallback } = context;
+      const sharedKey = sharedKeyOf(key, value?.kind, isFallback);
+      return write(entries, sharedKey, () => entryOf({ value, cacheControl, lastModified: Date.now() }));
     }
 
     revalidateTag = revalidate;
@@ -115,7 +136,7 @@ function useCacheHandler({ entries }: CacheParts) {
   return {
     async get(key: string, softTags: string[] = []): Promise<StreamedResult | undefined> {
       await pending.get(key);
-      const entry = await read<FunctionResult<Buffer>>(entries, { key: keyOf(key), tags: softTags });
+      const entry = await readData<FunctionResult<Buffer>>(entries, { key: keyOf(key), tags: softTags });
       if (!entry) return undefined;
       const { value: bytes, ...result } = entry.value;
       // As in Next.js's own handler, an entry that is due is made anew while the visitor waits.

@@ -29,8 +29,8 @@ export function serveDevFile(
 ) {
   const checks: RequestChecks = {
     layout,
-    async admit(paths) {
-      if (paths.length === 0) return undefined;
+    async admit({ addresses }) {
+      if (addresses.length === 0) return undefined;
       res.statusCode = 404;
       return async () => {};
     },

@@ -113,6 +113,7 @@ export function messagesFor({ method, path, query, headers, body }: Incoming, re
     method,
     url: path + searchOf(query),
     headers: { ...headers },
+    headersDistinct: Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, [value]])),
     rawHeaders: Object.entries(headers).flat(),
     httpVersion: "1.1",
     httpVersionMajor: 1,

@@ -10,7 +10,7 @@ import { type Build, nextModule } from "./production.ts";
 /** An entry as Next.js's `cacheHandler` gives it. */
 export interface HandlerEntry {
   lastModified: number;
-  value: { headers?: Record<string, unknown>; tags?: string[] } | null;
+  value: { kind: string; headers?: Record<string, unknown> } | null;
   cacheControl?: object;
 }
 

@@ -46,16 +46,14 @@ function withoutDetours(): void {
 async function ask(server: NextServer, layout: RequestChecks["layout"], path: string) {
   const ran = new Set<DueCheck | "file" | undefined>();
   const refusal: Serve = async () => {};
-  let errorStatus = 0;
   let state: RequestState | undefined;
   const checks: RequestChecks = {
     layout,
-    async admit(paths) {
+    async admit({ addresses }) {
       state = currentRequest();
       const { due } = state;
-      errorStatus = state.res.statusCode;
       // An error page has no path of its own.
-      if (paths.length === 0) return refusal;
+      if (addresses.length === 0) return refusal;
       ran.add(due);
       return due === "routing" ? undefined : refusal;
     },
@@ -72,14 +70,14 @@ async function ask(server: NextServer, layout: RequestChecks["layout"], path: st
     headers: { host: "localhost" },
   };
   await answerWithNext(server, request, checks, () => new Writable({ write: (_chunk, _encoding, next) => next() }));
-  return { ran, state, errorStatus };
+  return { ran, state };
 }
 
 /** Throws a `DetachedHook` that names the first hook that Next.js passed by. */
 export async function probe(given: Omit<Build, "files">, layout: RequestChecks["layout"]): Promise<void> {
   const build = { ...given, files: [SAMPLE_FILE] };
   let usedCacheHandler = false;
-  const useCacheHandler = {};
+  const useCacheHandler = { refreshTags: async () => {}, getExpiration: async () => 0 };
   class CacheHandler {
     constructor() {
       usedCacheHandler = true;
@@ -90,8 +88,8 @@ export async function probe(given: Omit<Build, "files">, layout: RequestChecks["
   provideCacheHandlers(CacheHandler, useCacheHandler);
   const server = await startServer(loadRouterServer(build), build, "http://localhost:1");
 
-  const { ran, errorStatus } = await ask(server, layout, SAMPLE_FILE);
-  expectAttached(ran.has("routing"), errorStatus === 500 ? "the paths of a rewrite" : "routing");
+  const { ran } = await ask(server, layout, SAMPLE_FILE);
+  expectAttached(ran.has("routing"), "routing");
   expectAttached(ran.has("file"), "the list of public files");
   for (const route of await sampleRoutes(server.serverDir)) {
     const { ran, state } = await ask(server, layout, encodeURI(route.replace(/\[+[^/]+\]+/g, "sample")));

@@ -4,12 +4,13 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Site } from "../../authorizer/site.ts";
 import type { Buffered, Head, Serve } from "../guard/exchange.ts";
 import type { Problem } from "../problem.ts";
+import type { DecidedPaths } from "./decided-paths.ts";
 
 /** What the guard does for one request, each time that Next.js has decided something. */
 export interface RequestChecks {
   layout: Pick<Site, "basePath" | "locales">;
   /** Returns the refusal, if the caller may not have each of these paths. Else it tells the app what was judged. */
-  admit(paths: string[], req: IncomingMessage): Promise<Serve | undefined>;
+  admit(paths: DecidedPaths, req: IncomingMessage): Promise<Serve | undefined>;
   forAnotherHost(headers: Head["headers"]): Head["headers"];
   /** Serves a static file by its decoded path. Absent where Next.js has the files on its disk. */
   serveFile?(path: string, added: Omit<Head, "status">): Serve;
@@ -27,11 +28,13 @@ export interface RequestState {
   /** The path that was asked for, and each that a rewrite has made of it. */
   readonly paths: Set<string>;
   due: DueCheck | undefined;
-  /** Such as `/blog/[slug]`. */
+  /** Such as `/blog/[slug]`. Set once the parameters that routing found for it have been judged. */
   route?: string;
   /** Set from a rewrite to another host until that host answers. */
   awaitsOtherHost?: boolean;
   failedCacheRead?: Problem;
+  /** Set after a read of the cache that failed or could not be verified. What it renders must not replace a good entry. */
+  mayNotStore?: boolean;
   /** Is sent in place of whatever Next.js answers. */
   replacement?: Serve;
 }
@@ -43,8 +46,3 @@ export function currentRequest(): RequestState {
   if (!state) throw new Error("Next.js is working on a request that did not pass realmgate's guard.");
   return state;
 }
-
-/** A segment's value as a path has it. A rule's prefix may hold an `@`, so that stays. */
-export const encodeSegment = (value: string): string => encodeURIComponent(value).replaceAll("%40", "@");
-
-export const encodePath = (path: string): string => path.split("/").map(encodeSegment).join("/");

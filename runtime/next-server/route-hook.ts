@@ -1,10 +1,11 @@
 // Stands between a route's `prepare`, which settles its parameters, and its cache or handler.
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { encodePath, type Params, spelledRoutes } from "./decided-paths.ts";
 import { whenLoaded } from "./module-hooks.ts";
-import { currentRequest, encodePath, encodeSegment } from "./request-state.ts";
+import { currentRequest } from "./request-state.ts";
 
 interface Prepared {
-  params?: Record<string, string | string[] | undefined>;
+  params?: Params;
   /** Decoded. It names the route's entry in the cache. */
   resolvedPathname: string;
   isOnDemandRevalidate?: boolean;
@@ -18,18 +19,6 @@ interface RouteModule {
 
 /** These answer for another path, which has been judged. */
 const ERROR_PAGE = /^\/(_not-found|_error|_global-error|404|500)$/;
-const DYNAMIC_SEGMENT = /\[\[?(?:\.\.\.)?([^\]]+)\]\]?/;
-
-/** Returns the path that these parameters spell in a route such as `/wiki/[slug]`. */
-function spelledPath(route: string, params: Prepared["params"] = {}): string {
-  const segments = route.split("/").flatMap((segment) => {
-    const [placeholder, name = ""] = DYNAMIC_SEGMENT.exec(segment) ?? [];
-    const value = placeholder && params[name];
-    if (!placeholder || value === undefined) return placeholder?.startsWith("[[") ? [] : encodeSegment(segment);
-    return segment.replace(placeholder, () => [value].flat().map(encodeSegment).join("/"));
-  });
-  return segments.join("/") || "/";
-}
 
 function judging(prepare: RouteModule["prepare"]): RouteModule["prepare"] {
   return async function (this: RouteModule, req, res, ...rest) {
@@ -42,12 +31,11 @@ function judging(prepare: RouteModule["prepare"]): RouteModule["prepare"] {
       if (prepared.isOnDemandRevalidate) return prepared;
       throw new Error(`Next.js tried to render ${route} for a request that did not pass realmgate's guard.`);
     }
+    const addresses = [state.checks.layout.basePath + encodePath(prepared.resolvedPathname)];
     const paths = ERROR_PAGE.test(route)
-      ? []
-      : [encodePath(prepared.resolvedPathname), spelledPath(route, prepared.params)];
-    const { basePath } = state.checks.layout;
-    const addresses = paths.map((path) => basePath + path);
-    state.replacement ??= await state.checks.admit(addresses, req);
+      ? { addresses: [], routes: [] }
+      : { addresses, routes: spelledRoutes(route, prepared.params) };
+    state.replacement ??= await state.checks.admit(paths, req);
     if (state.replacement) return undefined;
     if (state.due === "parameters") state.due = undefined;
     return prepared;

@@ -2,9 +2,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { isAtOrBelow } from "../../authorizer/site.ts";
 import { errorAnswer, type Head, headOf, type Serve } from "../guard/exchange.ts";
+import { type DecidedPaths, encodePath, type Params, spelledRoutes } from "./decided-paths.ts";
 import { answerImageSource, isRemoteImage } from "./image-hook.ts";
 import { whenLoaded } from "./module-hooks.ts";
-import { currentRequest, encodePath, type RequestState, requestStates } from "./request-state.ts";
+import { currentRequest, type RequestState, requestStates } from "./request-state.ts";
 
 interface Asked {
   req: IncomingMessage;
@@ -25,6 +26,8 @@ type Rewrite = { match(path: string): unknown };
 
 interface FileSystemChecker {
   rewrites: Record<"beforeFiles" | "afterFiles" | "fallback", Rewrite[]>;
+  getDynamicRoutes(): { page: string; match(path: string): Params | false }[];
+  handleLocale(path: string): { pathname: string };
 }
 
 interface Config {
@@ -68,19 +71,41 @@ function fileOf({ type, itemPath }: NonNullable<Routed["matchedOutput"]>): strin
   return folder === undefined ? undefined : folder + decodeURIComponent(itemPath);
 }
 
+/**
+ * Returns the parameters that routing found for its route, or undefined if that cannot be told. They are all there is
+ * to judge of a route that is never prepared.
+ */
+function paramsOf(
+  { matchedOutput, parsedUrl }: Routed,
+  checker: FileSystemChecker,
+  basePath: string,
+): Params | undefined {
+  if (!matchedOutput || !isRoute(matchedOutput.type)) return undefined;
+  const matchers = checker.getDynamicRoutes().filter(({ page }) => page === matchedOutput.itemPath);
+  if (matchers.length === 0) return {};
+  const { pathname } = checker.handleLocale(parsedUrl.pathname?.slice(basePath.length) || "/");
+  return matchers.map(({ match }) => match(pathname)).find(Boolean) || undefined;
+}
+
 /** Returns the paths that the caller must be admitted to, for this result of routing. */
-function pathsToJudge({ paths, checks }: RequestState, { parsedUrl, matchedOutput }: Routed): string[] {
-  if (!matchedOutput) return [...paths];
-  const { basePath } = checks.layout;
+function pathsToJudge(
+  { paths, checks }: RequestState,
+  { parsedUrl, matchedOutput }: Routed,
+  params?: Params,
+): DecidedPaths {
+  if (!matchedOutput) return { addresses: [...paths], routes: [] };
   const { type, itemPath } = matchedOutput;
-  const all = [...paths, parsedUrl.pathname ?? "/"];
-  const except = (prefix: string): string[] => all.filter((path) => !isAtOrBelow(basePath + prefix, path));
+  const addresses = [...paths, parsedUrl.pathname ?? "/"];
+  const except = (prefix: string): DecidedPaths => ({
+    addresses: addresses.filter((path) => !isAtOrBelow(checks.layout.basePath + prefix, path)),
+    routes: [],
+  });
   // An image of this site is judged by its source, and anyone can have the build's hashed files from CloudFront.
-  if (type === "nextImage") return isRemoteImage(parsedUrl.query) ? all : except("/_next/image");
+  if (type === "nextImage" && !isRemoteImage(parsedUrl.query)) return except("/_next/image");
   if (type === "nextStaticFolder" || type === "devVirtualFsItem") return except("/_next/static");
-  const found = isRoute(type) ? itemPath : fileOf(matchedOutput);
-  // A dynamic route's own path is known only with its parameters.
-  return found && !(isRoute(type) && found.includes("[")) ? [...all, basePath + encodePath(found)] : all;
+  const file = fileOf(matchedOutput);
+  if (file) return { addresses, routes: [encodePath(file)] };
+  return { addresses, routes: params ? spelledRoutes(itemPath, params) : [] };
 }
 
 /** Notes which check is due next. Returns an answer where realmgate gives it in Next.js's place. */
@@ -106,13 +131,12 @@ function handOver(state: RequestState, { req, res }: Asked, routed: Routed): Ser
   if (file || matchedOutput.type === "devVirtualFsItem") return undefined;
   // A kind that is new to us stays due too, and so is never served.
   state.due = "parameters";
-  state.route = matchedOutput.itemPath;
   return undefined;
 }
 
 const FINISHED: Routed = { finished: true, parsedUrl: {}, resHeaders: {}, matchedOutput: null };
 
-function judging(resolve: Resolver, config: Config): Resolver {
+function judging(resolve: Resolver, checker: FileSystemChecker, config: Config): Resolver {
   return async (asked) => {
     // Only `next dev` is asked for a WebSocket, and this call serves no route.
     if (asked.isUpgradeReq) return resolve(asked);
@@ -121,14 +145,14 @@ function judging(resolve: Resolver, config: Config): Resolver {
       await answerImageSource(state, asked, config.images.maximumResponseBody);
       return FINISHED;
     }
-    // When the app's proxy or the path itself is at fault, Next.js goes on to an error page.
-    const routed = await resolve(asked).catch((error: unknown) => {
-      state.due = undefined;
-      throw error;
-    });
+    // All that can answer meanwhile is an error page, when the app's proxy or the path itself is at fault.
+    state.due = undefined;
+    const routed = await resolve(asked);
     state.due = "routing";
     if (routed.matchedOutput && !recorded.has(state)) throw new Error("Next.js routed without trying its rewrites.");
-    const refusal = await state.checks.admit(pathsToJudge(state, routed), asked.req);
+    const params = paramsOf(routed, checker, state.checks.layout.basePath);
+    const refusal = await state.checks.admit(pathsToJudge(state, routed, params), asked.req);
+    state.route = params && routed.matchedOutput?.itemPath;
     state.replacement ??= refusal ?? handOver(state, asked, routed);
     if (!state.replacement) return routed;
     asked.res.end();
@@ -140,6 +164,6 @@ export function hookRouting(): void {
   whenLoaded<RoutingModule>(/^server\/lib\/router-utils\/resolve-routes$/, (routing) => ({
     ...routing,
     getResolveRoutes: (checker, config, ...rest) =>
-      judging(routing.getResolveRoutes(withPathRecorders(checker), config, ...rest), config),
+      judging(routing.getResolveRoutes(withPathRecorders(checker), config, ...rest), checker, config),
   }));
 }

@@ -11,8 +11,8 @@ interface EdgeManifest {
 }
 
 /**
- * Whether the route has no parameters to check: a page that is plain HTML is the same for all of them, and the build
- * refuses an edge route whose addresses the policy tells apart.
+ * Whether routing's own parameters are all that can be checked. A page of plain HTML is the same whatever they are, and
+ * the build refuses an edge route whose addresses the policy tells apart.
  */
 function hasNoRouteModule({ route, checks }: RequestState, serverDir: string): boolean {
   const read = <Manifest>(name: string): Manifest => JSON.parse(readFileSync(`${serverDir}/${name}.json`, "utf8"));
@@ -23,13 +23,13 @@ function hasNoRouteModule({ route, checks }: RequestState, serverDir: string): b
   return edgeRoutes.some(({ matchers }) => matchers.some(({ originalSource }) => originalSource === route));
 }
 
-const withoutModule = new Set<string | undefined>();
+const withoutModule = new Set<string>();
 
 /** Whether this answer may leave although the check never ran. */
 export function needsNoCheck(state: RequestState, { status }: Head, serverDir: string): boolean {
   // The optimizer explains a bad `url`, `w` or `q` before it fetches anything.
   if (state.due === "image-source") return status >= 400;
-  if (state.due !== "parameters") return false;
+  if (state.due !== "parameters" || !state.route) return false;
   if (!withoutModule.has(state.route) && hasNoRouteModule(state, serverDir)) withoutModule.add(state.route);
   return withoutModule.has(state.route);
 }

@@ -50,7 +50,7 @@ export function answersAsUnderNextStart(stack) {
       ["/wiki/lunch/", 308],
       ["/wiki/caf%C3%A9%20%2B", 200],
       ["/cached/lunch", 200],
-      ["/cached/lunch", 405, POST],
+      ["/manual/a/b", 405, { ...POST, ignored: ["cache-control"] }],
       ["/files/a/b", 200],
       ["/files/a/b", 405, POST],
       ["/notes/lunch", 200],
@@ -65,6 +65,7 @@ export function answersAsUnderNextStart(stack) {
       ["/_next/image?url=%2Fphoto.png&w=1&q=75", 400, { ignored: ["cache-control"] }],
       ["/missing", 404],
       ["/broken", 500, { ignored: ["body", "etag"] }],
+      ["/via-proxy?to=fault", 500],
       ["/wiki/%E0", 400, EARLY],
     ].map(([path, status, options = {}]) => [path, options, status]),
   )("%s %j", async (path, options, status) => {
@@ -82,17 +83,20 @@ export function answersAsUnderNextStart(stack) {
 
   /** Runs the steps on both servers, and expects them to see the same. */
   async function onBoth(steps) {
-    const [ours, theirs] = await Promise.all([stack, nextStart].map(async (server) => steps(server, await counter())));
+    const [ours, theirs] = await Promise.all([stack, nextStart].map(steps));
     expect(ours).toEqual(theirs);
     return ours;
   }
 
   test.each(["&profile=max", ""])("a force-cache fetch follows revalidateTag%s, twice in a row", async (profile) => {
-    const seen = await onBoth(async (server, port) => {
+    const seen = await onBoth(async (server) => {
+      let data = "data-1";
+      const { port } = new URL((await otherHost((response) => response.end(data))).url);
       const read = async () => (await server.call(`/data/${port}`)).text;
       const texts = [await read()];
       for (const next of ["data-2", "data-3"]) {
         await sleep(300);
+        data = next;
         texts.push(await read());
         await server.call(`/revalidate?tag=data-${port}${profile}`, POST);
         await sleep(20);
@@ -106,7 +110,8 @@ export function answersAsUnderNextStart(stack) {
   });
 
   test("a regeneration keeps the data cache", async () => {
-    const data = await onBoth(async (server, port) => {
+    const data = await onBoth(async (server) => {
+      const port = await counter();
       const read = () => server.call(`/regenerated/${port}`);
       const first = stampOf(await read());
       await eventually(async () => stampOf(await read())).not.toBe(first);
@@ -132,7 +137,7 @@ const servedPath = ({ text }) => {
 
 /** The fixture's policy, said again without its code. */
 const isClosed = (path) =>
-  /^\/(guide|manual)\/?$|^\/(api\/)?[a-z]+\/payroll(\/|$)|^\/files\/[^/]+\/secret(\/|$)/.test(path);
+  /^\/(guide|manual)\/?$|^\/(api\/)?[a-z]+\/payroll(\/|$)|^\/(files|teams)\/[^/]+\/secret(\/|$)/.test(path);
 
 /** The guard, with none of the readings that the path alone gives of Next.js's marks. */
 async function withoutNextReadings(codeDir) {
@@ -148,6 +153,10 @@ const TRICKS = [
     (route) => `${route}/_NEXTSEP_payroll`,
   ),
   "/files/a/_NEXTSEP_secret",
+  "/files/(..)a/secret",
+  "/files/%28...%29a/secret",
+  "/teams/(..)a/secret",
+  "/teams/(..)a/edge",
   "/via-proxy?to=/wiki/_NEXTSEP_payroll",
   "/guide/index",
   "/manual/index",
@@ -156,10 +165,21 @@ const TRICKS = [
 
 function anyRequest(buildId) {
   const word = fc.constantFrom("payroll", "payroll", "lunch", "index", "secret", "[slug]", "[[...slug]]", "");
-  const before = fc.constantFrom("", "", "", "_NEXTSEP_", "%5FNEXTSEP_", "nxtP", "(.)", "%20", "%25");
+  const before = fc.constantFrom("", "", "", "_NEXTSEP_", "%5FNEXTSEP_", "nxtP", "(.)", "(..)", "%20", "%25");
   const after = fc.constantFrom("", "", "", ".rsc", ".json", ".html", ".prefetch.rsc", "%20", "%3F", ";x", "_NEXTSEP_");
   const segment = fc.tuple(before, word, after).map((parts) => parts.join(""));
-  const route = fc.constantFrom("/wiki", "/guide", "/cached", "/files", "/notes", "/manual", "/api/items", "/w", "/g");
+  const route = fc.constantFrom(
+    "/wiki",
+    "/guide",
+    "/cached",
+    "/files",
+    "/notes",
+    "/manual",
+    "/api/items",
+    "/teams",
+    "/w",
+    "/g",
+  );
   const path = fc.tuple(route, fc.array(segment, { maxLength: 2 })).map(([start, rest]) => [start, ...rest].join("/"));
   const query = fc.constantFrom("", "", "?slug=payroll", "?nxtPslug=payroll", "?nxtIslug=payroll");
   const forms = [

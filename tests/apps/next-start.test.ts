@@ -21,12 +21,20 @@ describe("i18n below a basePath, with distDir", () => {
     ["/shop/de/old", {}, 307],
     ["/shop/de/wiki/lunch", {}, 200],
     ["/shop/wiki/lunch", german, 200],
+    ["/shop/de/admin", {}, 200],
     ["/wiki/lunch", {}, 404],
   ])("%s %j", async (path, options, status) => {
     expect((await expectSameAnswer(stack, nextStart, path, options)).status).toBe(status);
   });
 
-  test.each(["/shop/wiki/payroll", "/shop/de/wiki/payroll"])("%s is closed", async (path) => {
+  test.each([
+    "/shop/wiki/payroll",
+    "/shop/de/wiki/payroll",
+    "/shop/acme/admin",
+    // The team is called "de".
+    "/shop/en/de/admin",
+    "/shop/en/de/plain",
+  ])("%s is closed", async (path) => {
     expect((await stack.admin.call(path)).text).toContain("PRIVATE-");
     expect((await stack.call(path)).status).toBe(401);
   });

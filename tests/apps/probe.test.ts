@@ -44,7 +44,8 @@ test("the server as it was built passes", async () => {
 
 test.each([
   ["routing", moving("server/lib/router-utils/resolve-routes", "server/lib/router-server.js")],
-  ["the paths of a rewrite", replacing("server/lib/router-utils/resolve-routes.js", /fsChecker\.rewrites\.\w+/g, "[]")],
+  // It no longer tries the rewrites that it is given.
+  ["routing", replacing("server/lib/router-utils/resolve-routes.js", /fsChecker\.rewrites\.\w+/g, "[]")],
   ["the list of public files", moving("lib/recursive-readdir", "server/lib/router-utils/filesystem.js")],
   ["the parameters of /", hiding("app-route")],
   ["the parameters of /api/", hiding("pages-api")],

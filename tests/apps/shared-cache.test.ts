@@ -99,17 +99,27 @@ describe("a read of S3", () => {
     );
   });
 
-  test("of a page's data that fails stores nothing, although the app made a 404 of it", async () => {
-    const path = `/regenerated/${await counter()}`;
+  /** The first read is the page's own. Gives the writes that follow. */
+  function failDataReads() {
     const writes = [];
     let reads = 0;
-    const failing = faulty("s3", "fails", (request) => (isRead(request) ? ++reads > 1 : !writes.push(request.url)));
-    stack.intercept = failing;
-    expect((await one.call(path)).status).toBe(503);
+    stack.intercept = faulty("s3", "fails", (request) => (isRead(request) ? ++reads > 1 : !writes.push(request.url)));
+    return writes;
+  }
+
+  test("of a page's data that fails stores nothing, although the app made a 404 of it", async () => {
+    const writes = failDataReads();
+    // No source listens there.
+    expect((await one.call("/regenerated/0")).status).toBe(503);
     await one.settled();
     expect(writes).toEqual([]);
-    stack.intercept = undefined;
-    expect(await textAt(other, path)).toContain("data-1");
+  });
+
+  test("of data that is fetched twice fails without a hang, and the source answers for that request alone", async () => {
+    const writes = failDataReads();
+    expect(await textAt(one, `/regenerated/${await counter()}`)).toContain("data-");
+    await one.settled();
+    expect(writes).toEqual([]);
   });
 
   test("is not needed for what an instance holds", async () => {
@@ -133,6 +143,34 @@ test.each(["fails", "hangs", "answers an empty object"])(
     await eventually(() => one.lines.join()).toContain("cache-unverified");
   },
 );
+
+test("a page that is rendered from data whose tags could not be read is not stored", async () => {
+  const { tag } = await cachedData();
+  const path = `/with-data/${tag.replace("data-", "")}`;
+  await one.call(`/revalidate?tag=${tag}`, POST);
+  stack.intercept = faulty("dynamodb", "fails", isRead);
+  expect(await textAt(other, path)).toContain("data-1");
+  await other.settled();
+  stack.intercept = undefined;
+  expect(await textAt(one, path)).toContain("data-2");
+});
+
+test("res.revalidate reaches an instance that holds the page, although its first writes fail", async () => {
+  const path = "/manual/renewed";
+  const stampAt = async (instance) => (await instance.call(path)).headers.etag;
+  await stampAt(one);
+  const first = await stampAt(other);
+  let failures = 3;
+  stack.intercept = faulty("dynamodb", "fails", (request) => isWrite(request) && failures-- > 0);
+  await one.call(`/api/renew?path=${path}`);
+  expect(await stampAt(other)).not.toBe(first);
+});
+
+test("nobody can write over a fallback shell by asking for its name", async () => {
+  for (const _turn of [1, 2]) await one.call(`/_next/data/${stack.manifest("BUILD_ID")}/later/%5Bslug%5D.json`);
+  await one.call("/later/%5Bslug%5D");
+  expect(await textAt(other, "/later/unknown")).toContain("loading");
+});
 
 describe("revalidateTag", () => {
   test("is seen by a request that follows its answer, however slow its write", async () => {

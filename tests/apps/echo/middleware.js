@@ -2,6 +2,7 @@ import { NextResponse } from "next/server";
 
 export default function middleware(request) {
   const to = request.nextUrl.searchParams.get("to");
+  if (to === "fault") throw new Error("a sample fault");
   return to ? NextResponse.rewrite(new URL(to, request.url)) : NextResponse.next({ headers: { "x-proxy": "ran" } });
 }
 

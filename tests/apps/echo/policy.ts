@@ -3,7 +3,10 @@ const withPayroll = ["/wiki", "/guide", "/cached", "/files", "/notes", "/manual"
 
 export default {
   rules: [
-    ...["/sso/internal/admin", "/closed", "/files/*/secret"].map((prefix) => ({ prefix, allow })),
+    ...["/sso/internal/admin", "/closed", "/files/*/secret", "/teams/*/secret", "/teams/*/edge"].map((prefix) => ({
+      prefix,
+      allow,
+    })),
     ...withPayroll.map((route) => ({ prefix: `${route}/payroll`, allow })),
     ...["/guide", "/manual"].map((prefix) => ({ prefix, exact: true, allow })),
   ],

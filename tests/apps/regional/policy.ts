@@ -1,3 +1,4 @@
 const allow = [{ realm: "internal", role: "admin" }];
+const closed = ["/sso/internal/admin", "/wiki/payroll", "/*/admin", "/*/plain"];
 
-export default { rules: ["/sso/internal/admin", "/wiki/payroll"].map((prefix) => ({ prefix, allow })) };
+export default { rules: [...closed.map((prefix) => ({ prefix, allow })), { prefix: "/admin", allow: "anyone" }] };
