@@ -43,7 +43,9 @@ async function judge(
   sent: SentHeaders,
   rewrittenTo?: string | null,
 ): Promise<Caller | Denial> {
-  const at = (address: string) => guardPost().guard.judge({ method, path: address, header: (name) => sent.get(name) });
+  const { guard, outsideRender } = guardPost();
+  const at = (address: string) =>
+    outsideRender(() => guard.judge({ method, path: address, header: (name) => sent.get(name) }));
   let decision = await at(path);
   if (decision.reason === "open-route" && rewrittenTo) decision = await at(rewrittenTo);
   if (!decision.allow) return decision;
@@ -96,5 +98,6 @@ export async function requireCaller(target: Request | NodeRequest | { method: st
  */
 export async function signedInAs(realm: Realm, request?: Request | NodeRequest): Promise<Caller | undefined> {
   const sent = request ? headersOf(request) : await pageHeaders();
-  return (await guardPost().guard.checkCookies((name) => sent.get(name), [realm])).find(isCaller);
+  const { guard, outsideRender } = guardPost();
+  return (await outsideRender(() => guard.checkCookies((name) => sent.get(name), [realm]))).find(isCaller);
 }

@@ -7,6 +7,8 @@ export interface GuardPost {
   guard: Guard;
   site: Site;
   baseUrl: string;
+  /** Runs work outside Next.js's render. A prerender takes any look at the clock for the page's own, and gives up. */
+  outsideRender<Result>(work: () => Result): Result;
 }
 
 /** Says which protected path a rewrite led to. It names a rule and never a caller, whose token is still verified. */

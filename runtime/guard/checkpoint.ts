@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { Guard, publishedBy, type TrustSource } from "../../authorizer/guard.ts";
 import { askGateOverHttp } from "../../authorizer/lambda/ask-gate.ts";
 import { requestJson } from "../../authorizer/lambda/http.ts";
@@ -33,6 +34,7 @@ export function openCheckpoint(site: Site, baseUrl: string, access?: GateAccess)
   };
   const policy = policyByAddress(site);
   const guard = new Guard({ auth, audience: baseUrl, policy, source, whenRevocationsUnavailable: "refuse" });
-  takePost({ guard, site, baseUrl });
-  return { guard, site, baseUrl, renewer: new Renewer(guard, baseUrl, askGate) };
+  const post = { guard, site, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
+  takePost(post);
+  return { ...post, renewer: new Renewer(guard, baseUrl, askGate) };
 }

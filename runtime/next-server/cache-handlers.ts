@@ -1,16 +1,15 @@
 // Next.js's two kinds of cache handler, over the shared entries: one for pages and fetched data, one for "use cache".
-import { AsyncLocalStorage } from "node:async_hooks";
 import { buffer } from "node:stream/consumers";
 import { waitUntil } from "../background.ts";
 import type { Entry, Lookup, SharedEntries } from "../cache/entries.ts";
 import { revalidateTags, staleAtOf } from "../cache/tags.ts";
+import { guardPost } from "../guard-post.ts";
 import { report } from "../problem.ts";
 import type { HandlerEntry } from "./prerendered.ts";
 import { nextModule } from "./production.ts";
 import { type RequestState, requestStates } from "./request-state.ts";
 
-// During a prerender Next.js takes any look at the clock for the page's own, and gives the page up as dynamic.
-const outsideRender = AsyncLocalStorage.snapshot();
+const outsideRender = <Result>(work: () => Result): Result => guardPost().outsideRender(work);
 
 export interface CacheParts {
   appDir: string;

@@ -19,6 +19,13 @@ test('"use cache" serves all instances until its tag expires, around a part that
   expect(renewed.filter((stamp) => first.includes(stamp))).toEqual([]);
 });
 
+test("asking for the caller does not count as the page reading the clock", async () => {
+  expect((await stack.admin.call("/docs/reports/")).text).toContain("caller-Admin-Admin");
+  // Only the next answer shows that the work which follows this one is done.
+  await stack.admin.call("/docs/reports/");
+  expect(stack.lines.join("\n")).not.toContain("Date.now()");
+});
+
 test("its scripts, public files and images are below the basePath", async () => {
   const [script] = /\/docs\/_next\/static\/[^"]+\.js/.exec((await stack.call("/docs/clock/")).text);
   const paths = [script, "/docs/logo.png", "/docs/_next/image/?url=%2Fdocs%2Flogo.png&w=64&q=75"];

@@ -20,7 +20,11 @@ export default async function program() {
   // No setting keeps `next dev` from asking npm for its latest version.
   "next.config.ts": `const send = fetch;
 globalThis.fetch = (url, init) => (String(url).includes("npmjs.org") ? Promise.reject(new Error("off")) : send(url, init));
-export default { agentRules: false, rewrites: async () => [{ source: "/open-name", destination: "${STAFF}" }] };`,
+export default { agentRules: false, rewrites: async () => [
+  { source: "/open-name", destination: "${STAFF}" },
+  { source: "/chained", destination: "/api/sso/internal/passing" },
+  { source: "/api/sso/internal/passing", destination: "/settings" },
+] };`,
   "app/settings/route.ts": `export const GET = ({ url, headers }: Request) =>
   Response.json({ url, cookie: headers.get("cookie"), file: process.env.FROM_FILE, secret: process.env.KEY });`,
   ".env.development": "FROM_FILE=read",
@@ -35,6 +39,7 @@ const project = mkdtempSync(join(ROOT, "dist/dev-"));
 cpSync(join(ROOT, "examples/starter"), project, { recursive: true, filter: (path) => basename(path)[0] !== "." });
 cpSync(join(ROOT, "policy.ts"), join(project, "policy.ts"));
 writeFiles(project, FILES);
+cpSync(join(ROOT, "tests/apps/echo/public/photo.png"), join(project, "public/api/sso/internal/photo.png"));
 const env = { PORT: "0", REALMGATE_DATA_DIR: dataDir };
 const dev = startRealmgate(["local", "--dev", "--config", 'appSecrets={"KEY":"stored"}'], { cwd: project, env });
 
@@ -76,6 +81,14 @@ test("a rewrite does not open a protected route", async () => {
   const { status, headers } = await new Client(site.url).call("/open-name", { headers: { accept: "text/html" } });
   expect([status, headers.location]).toEqual([307, `${site.url}/sso/internal?next=%2Fopen-name`]);
 });
+
+test.each(["/chained", "/_next/image?url=%2Fapi%2Fsso%2Finternal%2Fphoto.png&w=64&q=75"])(
+  "%s is served to staff, and to no stranger after them",
+  async (path) => {
+    expect((await (await signedIn("viewer")).call(path)).status).toBe(200);
+    expect((await new Client(site.url).call(path)).status).toBe(401);
+  },
+);
 
 test("the app sees the site's address, its .env files and its secrets, and no session cookie", async () => {
   const viewer = await signedIn("viewer");

@@ -3,5 +3,6 @@ export default {
   basePath: "/docs",
   trailingSlash: true,
   cacheComponents: true,
+  partialPrefetching: true,
   rewrites: async () => [{ source: "/clock/figures", destination: "/reports" }],
 };
