@@ -2,9 +2,12 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { within } from "../time.ts";
 
 /** A route may fail to load without the app's variables, so a few of its kind are tried. */
 const TRIES_PER_KIND = 3;
+/** Its top-level code may wait for a database that the build cannot reach. */
+const LOAD_LIMIT_MS = 10_000;
 /** Error pages, and routes that answer only in another's place. */
 const NOT_BY_ITS_OWN_PATH = /^\/(_|404$|500$)|\(\./;
 
@@ -37,7 +40,7 @@ function routesIn(serverDir: string): Route[] {
 async function loads({ files }: Route, serverDir: string): Promise<boolean> {
   const require = createRequire(join(serverDir, "probe.js"));
   try {
-    for (const file of files) await require(join(serverDir, file));
+    for (const file of files) await within(LOAD_LIMIT_MS, Promise.resolve(require(join(serverDir, file))));
     return true;
   } catch {
     return false;
