@@ -114,7 +114,7 @@ export function sourcesOf(start: string): Sources {
     const text =
       CODE.test(file) && !ROOT_FILES.some((name) => name !== "package.json" && file.endsWith(name)) ? `${bytes}` : "";
     for (const [, name = ""] of text.matchAll(VARIABLE)) variables.add(name);
-    if (basename(file) === "package.json") return text;
+    if (basename(file) === "package.json" || OTHER_TOOLS.test(file)) return text;
     for (const [, path = ""] of text.matchAll(RELATIVE_PATH)) follow(resolve(dirname(file), path));
     return text;
   }

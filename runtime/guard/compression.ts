@@ -1,5 +1,5 @@
 // The gateway compresses no stream, and CloudFront nothing that it may not cache.
-import { pipeline, type Transform, Writable } from "node:stream";
+import { pipeline } from "node:stream";
 import { constants, createBrotliCompress, createGzip } from "node:zlib";
 import type { Head, Incoming, Reply } from "./exchange.ts";
 
@@ -34,15 +34,6 @@ function couldBeProbed({ headers }: Incoming): boolean {
   return Boolean(headers.cookie) && ["cross-site", "same-site"].includes(headers["sec-fetch-site"] ?? "");
 }
 
-/** Joins the chunks that arrive while the encoder is busy, since each flush costs bytes. */
-const inBatches = (encoder: Transform): Writable => {
-  const batches = new Writable({
-    writev: (chunks, next) => void encoder.write(Buffer.concat(chunks.map(({ chunk }) => chunk)), next),
-    final: (next) => void encoder.end(next),
-  });
-  return batches.once("error", (error) => encoder.destroy(error));
-};
-
 export const compressing =
   (reply: Reply, request: Incoming): Reply =>
   (head) => {
@@ -57,5 +48,5 @@ export const compressing =
     const encoder = ENCODERS[encoding]();
     // A failure destroys both streams, and whoever waits for either hears of it.
     pipeline(encoder, reply({ ...head, headers }), () => {});
-    return inBatches(encoder);
+    return encoder;
   };

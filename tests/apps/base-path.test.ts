@@ -20,9 +20,9 @@ test('"use cache" serves all instances until its tag expires, around a part that
 });
 
 test("asking for the caller does not count as the page reading the clock", async () => {
-  expect((await stack.admin.call("/docs/reports/")).text).toContain("caller-Admin-Admin");
+  expect((await stack.admin.call("/docs/account/")).text).toContain("caller-Admin-Admin");
   // Only the next answer shows that the work which follows this one is done.
-  await stack.admin.call("/docs/reports/");
+  await stack.admin.call("/docs/account/");
   expect(stack.lines.join("\n")).not.toContain("Date.now()");
 });
 

@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { bearer } from "../support/client.ts";
 import { useFolder } from "../support/command.ts";
@@ -93,14 +94,14 @@ describe("the answer", () => {
     expect((await stack.call(`/api/do/cookies?${query}`)).headers["set-cookie"]).toEqual(own);
   });
 
-  test.each(["br", "gzip"])("is a tenth of its size with %s", async (encoding) => {
+  test.each(["br", "gzip"])("is as small with %s as gzip can make the whole of it", async (encoding) => {
     const whole = (await stack.call("/long")).text;
     const packed = await stack.call("/long", { headers: { "accept-encoding": encoding } });
     expect([packed.headers["content-encoding"], packed.headers.vary]).toEqual([
       encoding,
       expect.stringContaining("Accept-Encoding"),
     ]);
-    expect(packed.text.length).toBeLessThan(whole.length / 8);
+    expect(packed.bytes.length).toBeLessThan(gzipSync(whole).length * 1.02);
     expect(await (await fetch(`${stack.url}/long`, { headers: { "accept-encoding": encoding } })).text()).toBe(whole);
   });
 

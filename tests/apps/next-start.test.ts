@@ -45,6 +45,14 @@ describe("cacheComponents", () => {
   const nextStart = useNextStart(stack);
   const servers = { realmgate: stack, "next start": nextStart };
 
+  test.each([{}, { "next-router-segment-prefetch": "/_tree" }])("a prefetch with %j", async (segment) => {
+    const options = { headers: { rsc: "1", "next-router-prefetch": "1", ...segment } };
+    const { location } = (
+      await expectSameAnswer(stack, nextStart, "/docs/clock/", { ...options, ignored: ["cache-control", "body"] })
+    ).headers;
+    await expectSameAnswer(stack, nextStart, location, options);
+  });
+
   test('a "use cache" function keeps its bytes', async () => {
     for (const _turn of ["miss", "hit"]) {
       const { bytes } = await expectSameAnswer(stack, nextStart, "/docs/clock/bytes/");

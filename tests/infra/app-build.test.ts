@@ -82,7 +82,7 @@ describe("an app's sources", () => {
       "next.config.js": 'export default { distDir: "output" };',
       "tsconfig.json": '{ "paths": { "#site": ["./.velite"] }, "exclude": ["coverage"] }',
       "package.json": '{ "scripts": { "build": "next build", "report": "open playwright-report/index.html" } }',
-      "playwright.config.ts": 'export default { outputFolder: "playwright-report" };',
+      "playwright.config.ts": 'export default { outputFile: "./playwright-report/index.html" };',
       [path]: "first",
     });
     const before = sourcesOf(app).hash;

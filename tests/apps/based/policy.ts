@@ -3,7 +3,7 @@ const admins = [{ realm: "internal", role: "admin" }];
 export default {
   rules: [
     ...["/sso", "/api/auth", "/clock", "/logo.png", "/api/expire"].map((prefix) => ({ prefix, allow: "anyone" })),
-    ...["/sso/internal/admin", "/reports", "/api/me"].map((prefix) => ({ prefix, allow: admins })),
+    ...["/sso/internal/admin", "/reports", "/account", "/api/me"].map((prefix) => ({ prefix, allow: admins })),
   ],
   otherwise: "deny",
 };
