@@ -1,9 +1,12 @@
-// What a gate uses, as "#authorizer". A project with a web/ of its own has it as "realmgate/authorizer", so no export may go.
-export { Cached } from "./cached.ts";
-export { type Caller, isCaller } from "./caller.ts";
-export { bearerToken, cookieValues, type HeaderReader, isFromOtherOrigin } from "./credentials.ts";
-export { type Decision, type Denial, decide } from "./decision.ts";
-export { decisionLine } from "./decision-log.ts";
+// What the package exports as "realmgate/authorizer", for a project with a web/ of its own. No export may go, so some
+// keep an earlier name. Our own gate imports the modules themselves.
+export { type Decision, type Denial, decide } from "./policy/decision.ts";
+export { decisionLine } from "./policy/decision-log.ts";
+export { describePolicy } from "./policy/describe.ts";
+export { errorResponse, REFUSALS, refusalMessage, refusalResponse } from "./policy/refusals.ts";
+export { RequestVerifier as Guard } from "./policy/request-verifier.ts";
+export { realmsOf } from "./policy/rules.ts";
+export type { Site } from "./policy/site.ts";
 export {
   bareIssuer,
   COMMAND_LINE_CLIENT,
@@ -14,13 +17,8 @@ export {
   type RequiredClaims,
   SERVER_METADATA_PATH,
   unmetClaim,
-} from "./declared.ts";
-export { describePolicy } from "./describe.ts";
-export { ENDED_COPIES, type EndedSession, EndedSessions, endedPartition } from "./ended-sessions.ts";
-export { messageOf } from "./errors.ts";
-export { Guard } from "./guard.ts";
-export { fetchJson, isRecord, isStringList } from "./json.ts";
-export { KEYS_MAX_AGE_MS, KEYS_REFETCH_AFTER_MS, KeySet, TOKEN_ALGORITHM } from "./keys.ts";
+} from "./stack/declared.ts";
+export { isAtOrBelow, REFUSED_PATH } from "./stack/gate-paths.ts";
 export {
   authPath,
   callbackUrl,
@@ -34,10 +32,24 @@ export {
   sessionCookieName,
   signInPath,
   tokenCookieName,
-} from "./realms.ts";
-export { errorResponse, REFUSALS, refusalMessage, refusalResponse } from "./refusals.ts";
-export { EDGE_MAX_AGE_MS, PUBLISHED_MAX_AGE_MS, type RevocationList, revocationsUrl } from "./revocations.ts";
-export { realmsOf } from "./rules.ts";
-export { isAtOrBelow, REFUSED_PATH, type Site } from "./site.ts";
-export { CLOCK_TOLERANCE_SECONDS, LONGEST_TOKEN_SECONDS, MAX_TOKEN_LENGTH, machineSub } from "./tokens.ts";
-export { cleanAudience, cleanUrl } from "./urls.ts";
+} from "./stack/realms.ts";
+export { Cached } from "./support/cached.ts";
+export { messageOf } from "./support/errors.ts";
+export { fetchJson, isRecord, isStringList } from "./support/json.ts";
+export { cleanAudience, cleanUrl } from "./support/urls.ts";
+export { type Caller, isCaller } from "./tokens/caller.ts";
+export { CLOCK_TOLERANCE_SECONDS, LONGEST_TOKEN_SECONDS, MAX_TOKEN_LENGTH, machineSub } from "./tokens/checker.ts";
+export { bearerToken, cookieValues, type HeaderReader, isFromOtherOrigin } from "./tokens/credentials.ts";
+export { KEYS_MAX_AGE_MS, KEYS_REFETCH_AFTER_MS, KeySet, TOKEN_ALGORITHM } from "./tokens/keys.ts";
+export {
+  EDGE_MAX_AGE_MS,
+  PUBLISHED_MAX_AGE_MS,
+  type RevocationList,
+  revocationsUrl,
+} from "./tokens/revocation-list.ts";
+export {
+  REVOCATION_COPIES as ENDED_COPIES,
+  type RevocationEntry as EndedSession,
+  RevocationTableView as EndedSessions,
+  revocationPartition as endedPartition,
+} from "./tokens/revocation-table.ts";

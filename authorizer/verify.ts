@@ -1,20 +1,22 @@
 // What the package exports as "realmgate/verify". It needs Fetch and Web Crypto, and nothing of Node.
-import { type Caller, isCaller } from "./caller.ts";
-import { type Consumer, checkConsumer } from "./consumer.ts";
-import { corsHeaders, isPreflight, preflightHeaders } from "./cors.ts";
-import type { Decision, Denial } from "./decision.ts";
-import { RealmgateError } from "./errors.ts";
-import { Guard, publishedBy } from "./guard.ts";
-import { fetchJson } from "./json.ts";
-import { isRealm, type Realm } from "./realms.ts";
-import { REFUSALS, refusalResponse } from "./refusals.ts";
-import { definePolicy, type PolicyInput } from "./rules.ts";
 
-export type { Caller } from "./caller.ts";
-export type { DenyReason } from "./decision.ts";
-export { type ErrorCode, RealmgateError } from "./errors.ts";
-export type { AuthOutput, Realm } from "./realms.ts";
-export { definePolicy, type Grant, type Policy, type PolicyInput, type Rule } from "./rules.ts";
+import { corsHeaders, isPreflight, preflightHeaders } from "./policy/cors.ts";
+import type { Decision, Denial } from "./policy/decision.ts";
+import { REFUSALS, refusalResponse } from "./policy/refusals.ts";
+import { RequestVerifier } from "./policy/request-verifier.ts";
+import { definePolicy, type PolicyInput } from "./policy/rules.ts";
+import { isRealm, type Realm } from "./stack/realms.ts";
+import { RealmgateError } from "./support/errors.ts";
+import { fetchJson } from "./support/json.ts";
+import { type Caller, isCaller } from "./tokens/caller.ts";
+import { type Consumer, checkConsumer } from "./tokens/consumer.ts";
+import { publishedBy } from "./tokens/trust-source.ts";
+
+export type { DenyReason } from "./policy/decision.ts";
+export { definePolicy, type Grant, type Policy, type PolicyInput, type Rule } from "./policy/rules.ts";
+export type { AuthOutput, Realm } from "./stack/realms.ts";
+export { type ErrorCode, RealmgateError } from "./support/errors.ts";
+export type { Caller } from "./tokens/caller.ts";
 
 export interface VerifierOptions extends Consumer {
   /** Who may do what. Without one, `authorize` refuses every request. */
@@ -48,7 +50,7 @@ export interface Verifier {
 export function createVerifier(options: VerifierOptions): Verifier {
   const consumer = checkConsumer(options);
   const policy = definePolicy(options.policy ?? { rules: [], otherwise: "deny" });
-  const guard = new Guard({ ...consumer, policy, source: publishedBy(consumer.auth, fetchJson) });
+  const verifier = new RequestVerifier({ ...consumer, policy, source: publishedBy(consumer.auth, fetchJson) });
   return {
     async verify(token, asked) {
       if (!isRealm(asked?.realm)) {
@@ -56,7 +58,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
       }
       if (typeof token !== "string" || !token.trim())
         throw new RealmgateError("no-token", REFUSALS["no-token"].message);
-      const checked = await guard.tokens.check(token.trim(), [asked.realm]);
+      const checked = await verifier.tokens.check(token.trim(), [asked.realm]);
       if (isCaller(checked)) return checked;
       const { message } = REFUSALS[checked.failure];
       throw new RealmgateError(checked.failure, checked.cause ? `${message} (${checked.cause})` : message);
@@ -65,12 +67,12 @@ export function createVerifier(options: VerifierOptions): Verifier {
     async authorize({ method, url, headers }) {
       const path = url.replace(/^https?:\/\/[\w.:[\]-]+/, "").replace(/\?.*/s, "");
       const header = (name: string): string | null => headers.get(name);
-      const origin = guard.corsOrigin({ path, header });
+      const origin = verifier.corsOrigin({ path, header });
       if (origin && isPreflight(method, header)) {
         const response = new Response(null, { status: 204, headers: preflightHeaders(origin, header) });
         return { allow: false, reason: "preflight", response };
       }
-      const decision = await guard.judge({ method, path, header });
+      const decision = await verifier.judge({ method, path, header });
       if (decision.allow) return origin ? { ...decision, headers: corsHeaders(origin) } : decision;
       const response = refusalResponse(decision);
       for (const [name, value] of Object.entries(origin ? corsHeaders(origin) : {})) response.headers.set(name, value);

@@ -1,6 +1,6 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
-import { isRealm, REALMS, type Realm } from "../authorizer/realms.ts";
-import { cleanUrl } from "../authorizer/urls.ts";
+import { isRealm, REALMS, type Realm } from "../authorizer/stack/realms.ts";
+import { cleanUrl } from "../authorizer/support/urls.ts";
 
 /** The command was called wrongly, which has an exit code of its own. */
 export class UsageError extends Error {}

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { join } from "node:path";
-import { messageOf } from "../authorizer/errors.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { hasOwnGate } from "../infra/build/declarations.ts";
 import { textOf } from "../infra/build/files.ts";
 import { readEnvFile } from "../local/env-file.ts";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../authorizer/errors.ts";
-import { authPath, type Realm } from "../authorizer/realms.ts";
+import { authPath, type Realm } from "../authorizer/stack/realms.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { readArguments, realmFrom, siteFrom } from "./arguments.ts";
 import { endSession, findLogins, saveLogin } from "./support/logins.ts";
 import { ask, failure, printable } from "./support/site.ts";

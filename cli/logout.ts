@@ -1,4 +1,4 @@
-import { messageOf } from "../authorizer/errors.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { readArguments } from "./arguments.ts";
 import { endSession, findLogins, forgetLogin } from "./support/logins.ts";
 

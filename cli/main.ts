@@ -1,4 +1,4 @@
-import { messageOf } from "../authorizer/errors.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { UsageError } from "./arguments.ts";
 import { COMMANDS, type Command } from "./commands.ts";
 import { packageManifest } from "./project.ts";

@@ -1,4 +1,4 @@
-import { messageOf } from "../authorizer/errors.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { readArguments, siteFrom } from "./arguments.ts";
 import { type Check, checksFor } from "./support/smoke-checks.ts";
 import { awaitApiKey, survey } from "./support/smoke-site.ts";

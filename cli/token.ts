@@ -1,4 +1,4 @@
-import { authPath, type Realm } from "../authorizer/realms.ts";
+import { authPath, type Realm } from "../authorizer/stack/realms.ts";
 import { readArguments, realmFrom, siteFrom, UsageError } from "./arguments.ts";
 import { findLogins } from "./support/logins.ts";
 import { askAsMachine } from "./support/machine.ts";

@@ -1,8 +1,8 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { type Consumer, checkConsumer } from "../authorizer/consumer.ts";
-import { corsOriginsOf } from "../authorizer/cors.ts";
-import { definePolicy, type PolicyInput } from "../authorizer/rules.ts";
+import { corsOriginsOf } from "../authorizer/policy/cors.ts";
+import { definePolicy, type PolicyInput } from "../authorizer/policy/rules.ts";
+import { type Consumer, checkConsumer } from "../authorizer/tokens/consumer.ts";
 import { authorizerResponses } from "./aws/gateway-responses.ts";
 import { RequestAuthorizer } from "./aws/request-authorizer.ts";
 import { Snapshot } from "./aws/snapshot.ts";

@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { type AuthOutput, callbackUrl, describeAuth } from "../authorizer/realms.ts";
+import { type AuthOutput, callbackUrl, describeAuth } from "../authorizer/stack/realms.ts";
 import { createApp } from "./aws/app.ts";
 import { checkBuildFits } from "./aws/app-variables.ts";
 import { Assets } from "./aws/assets.ts";

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "../authorizer/errors.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { codeOf } from "./support/errors.ts";
 import { readTextIfPresent } from "./support/files.ts";
 import { listenOnLoopback } from "./support/http.ts";

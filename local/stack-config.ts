@@ -1,4 +1,4 @@
-import { isRecord } from "../authorizer/json.ts";
+import { isRecord } from "../authorizer/support/json.ts";
 import { VARIABLE_BY_KEY } from "../infra/config/advice.ts";
 import { SETTING_KEYS } from "../infra/config/check.ts";
 import { providerList } from "../infra/config/providers.ts";

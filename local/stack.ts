@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { join, resolve } from "node:path";
-import { messageOf } from "../authorizer/errors.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
 import { hasOwnGate } from "../infra/build/declarations.ts";
 import { startBackend } from "./aws/backend.ts";
 import { serviceOf } from "./aws/endpoint.ts";

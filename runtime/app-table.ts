@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { type Actor, actorOf } from "./actor.ts";
-import { misconfigured, variable } from "./environment.ts";
+import type { Stamp } from "./store/actor.ts";
+import { type Actor, actorOf } from "./store/actor.ts";
 import { type Key, type Page, type Range, Table } from "./store/table.ts";
+import { misconfigured, variable } from "./support/environment.ts";
 
 export interface TableDeclaration {
   /** Lower-case letters, digits and hyphens. A new name is a new, empty table. */
@@ -17,13 +18,6 @@ export interface ItemKey {
   /** Whose item it is: a caller's `sub`, or any name for items that are shared. */
   owner: string;
   id: string;
-}
-
-/** What the table adds to an item, and the audit processor reads. */
-export interface Stamp {
-  _changedBy: Actor;
-  _changedAt: string;
-  _deleting?: true;
 }
 
 /** An item has any fields but those that the table itself uses. */

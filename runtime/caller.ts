@@ -1,12 +1,11 @@
-import { type Caller, isCaller } from "../authorizer/caller.ts";
-import type { Denial } from "../authorizer/decision.ts";
-import type { Realm } from "../authorizer/realms.ts";
-import { REFUSALS } from "../authorizer/refusals.ts";
-import { guardPost, JUDGED_PATH_HEADER } from "./guard-post.ts";
-import { requireExpectedPerson } from "./http/expected-person.ts";
+import type { Denial } from "../authorizer/policy/decision.ts";
+import { addressAfter, REFUSALS } from "../authorizer/policy/refusals.ts";
+import type { Realm } from "../authorizer/stack/realms.ts";
+import { type Caller, isCaller } from "../authorizer/tokens/caller.ts";
+import { requireExpectedUser } from "./http/expected-user.ts";
 import { onThisSite } from "./http/same-site.ts";
-import { Problem } from "./problem.ts";
-import { addressAfter, refusalOf } from "./refusal.ts";
+import { guardContext, JUDGED_PATH_HEADER } from "./support/guard-context.ts";
+import { Problem, refusalOf } from "./support/problem.ts";
 
 type SentHeaders = Pick<Headers, "get">;
 
@@ -32,7 +31,7 @@ function headersOf({ headers }: Request | NodeRequest): SentHeaders {
 
 /** Next.js takes basePath off a request's path, in some routers only. */
 function placeOf({ method = "GET", url = "/" }: Request | NodeRequest): Place {
-  const { basePath } = guardPost().site;
+  const { basePath } = guardContext().site;
   const { pathname } = new URL(url, "http://site.invalid");
   const route = `${pathname}/`.startsWith(`${basePath}/`) ? pathname.slice(basePath.length) : pathname;
   return { method, path: route.replace(/^\/_next\/data\/[^/]+(.*)\.json$/, "$1").replace(/^(\/index)?$/, "/") };
@@ -43,9 +42,9 @@ async function judge(
   sent: SentHeaders,
   rewrittenTo?: string | null,
 ): Promise<Caller | Denial> {
-  const { guard, outsideRender } = guardPost();
+  const { verifier, outsideRender } = guardContext();
   const at = (address: string) =>
-    outsideRender(() => guard.judge({ method, path: address, header: (name) => sent.get(name) }));
+    outsideRender(() => verifier.judge({ method, path: address, header: (name) => sent.get(name) }));
   let decision = await at(path);
   if (decision.reason === "open-route" && rewrittenTo) decision = await at(rewrittenTo);
   if (!decision.allow) return decision;
@@ -53,7 +52,7 @@ async function judge(
     const message = "This route asks for its caller, but the policy lets anyone in. Add a rule for it.";
     throw new Problem(500, "misconfigured", message);
   }
-  requireExpectedPerson(sent, decision.caller.sub);
+  requireExpectedUser(sent, decision.caller.sub);
   return decision.caller;
 }
 
@@ -66,7 +65,7 @@ export async function callerAt(place: Place): Promise<Caller> {
 
 /** Ends a page or a server action as the guard would have: at the sign-in, or on the page that names the roles. */
 async function leadAway(denial: Denial, place: Place, sent: SentHeaders): Promise<never> {
-  const { baseUrl } = guardPost();
+  const { baseUrl } = guardContext();
   const page = sent.get("next-action") && onThisSite(sent.get("referer") ?? "-:", baseUrl);
   const next = page ? page.slice(baseUrl.length) : place.path;
   return (await import("next/navigation.js")).redirect(baseUrl + addressAfter(denial, { ...place, next }));
@@ -85,7 +84,7 @@ export async function requireCaller(target: Request | NodeRequest | { method: st
   const isRequest = "headers" in target;
   const sent = isRequest ? headersOf(target) : await pageHeaders();
   const { method, path } = isRequest ? placeOf(target) : target;
-  const place = { method: method.toUpperCase(), path: guardPost().site.basePath + path };
+  const place = { method: method.toUpperCase(), path: guardContext().site.basePath + path };
   const outcome = await judge(place, sent, isRequest ? sent.get(JUDGED_PATH_HEADER) : undefined);
   if (!("allow" in outcome)) return outcome;
   if (isRequest || REFUSALS[outcome.reason].status === 503) throw refusalOf(outcome);
@@ -98,6 +97,6 @@ export async function requireCaller(target: Request | NodeRequest | { method: st
  */
 export async function signedInAs(realm: Realm, request?: Request | NodeRequest): Promise<Caller | undefined> {
   const sent = request ? headersOf(request) : await pageHeaders();
-  const { guard, outsideRender } = guardPost();
-  return (await outsideRender(() => guard.checkCookies((name) => sent.get(name), [realm]))).find(isCaller);
+  const { verifier, outsideRender } = guardContext();
+  return (await outsideRender(() => verifier.checkCookies((name) => sent.get(name), [realm]))).find(isCaller);
 }

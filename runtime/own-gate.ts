@@ -1,7 +1,7 @@
 // The entry point around a web/ that enforces the policy in its own proxy.ts. It takes out of each request what would
 // make Next.js render another route than the one that was judged.
 import type { APIGatewayProxyEvent } from "aws-lambda";
-import { isInternalHeader, isInternalQueryKey } from "./guard/next-internals.ts";
+import { isInternalHeader, isInternalQueryKey } from "./next-server/internal-fields.ts";
 
 type Handler = (event: APIGatewayProxyEvent, ...rest: unknown[]) => Promise<void>;
 

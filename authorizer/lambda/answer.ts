@@ -1,7 +1,7 @@
 import type { APIGatewayAuthorizerResult } from "aws-lambda";
-import type { Caller } from "../caller.ts";
-import type { Decision } from "../decision.ts";
-import { REFUSALS, refusalMessage } from "../refusals.ts";
+import type { Decision } from "../policy/decision.ts";
+import { REFUSALS, refusalMessage } from "../policy/refusals.ts";
+import type { Caller } from "../tokens/caller.ts";
 import { resourceFor } from "./method-arn.ts";
 
 const clientOf = ({ clientId, isMachine }: Caller) => ({
@@ -21,12 +21,15 @@ function contextOf(decision: Decision): APIGatewayAuthorizerResult["context"] {
 export interface Outcome {
   decision: Decision;
   /** Set-Cookie lines, which the guard sets. */
-  renewed?: string[];
+  refreshedCookies?: string[];
   corsOrigin?: string;
 }
 
 /** A decision as the gateway takes it: a policy, or a thrown error. */
-export function answer(methodArn: string, { decision, renewed = [], corsOrigin }: Outcome): APIGatewayAuthorizerResult {
+export function answer(
+  methodArn: string,
+  { decision, refreshedCookies = [], corsOrigin }: Outcome,
+): APIGatewayAuthorizerResult {
   const status = decision.allow ? 200 : REFUSALS[decision.reason].status;
   // The gateway answers 401 to exactly this message, and 5xx to any other.
   if (status === 401) throw new Error("Unauthorized");
@@ -41,7 +44,7 @@ export function answer(methodArn: string, { decision, renewed = [], corsOrigin }
     context: {
       ...contextOf(decision),
       ...(corsOrigin && { corsOrigin }),
-      ...(decision.allow && renewed.length > 0 && { renewed: JSON.stringify(renewed) }),
+      ...(decision.allow && refreshedCookies.length > 0 && { renewed: JSON.stringify(refreshedCookies) }),
     },
   };
 }

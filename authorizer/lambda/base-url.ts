@@ -1,6 +1,6 @@
-import { messageOf } from "../errors.ts";
-import { isRecord } from "../json.ts";
-import { cleanUrl } from "../urls.ts";
+import { messageOf } from "../support/errors.ts";
+import { isRecord } from "../support/json.ts";
+import { cleanUrl } from "../support/urls.ts";
 import { askAws, awsDomainOf, type Environment } from "./aws.ts";
 import type { MethodArn } from "./method-arn.ts";
 

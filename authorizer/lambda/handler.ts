@@ -1,15 +1,16 @@
 import type { APIGatewayAuthorizerResult, APIGatewayRequestAuthorizerEvent } from "aws-lambda";
-import { Cached } from "../cached.ts";
-import { type Consumer, checkConsumer } from "../consumer.ts";
-import { isPreflight, listedOrigin } from "../cors.ts";
-import { decisionLine } from "../decision-log.ts";
-import { messageOf } from "../errors.ts";
-import { Guard, type GuardedRequest, publishedBy } from "../guard.ts";
-import { looseReading } from "../paths.ts";
-import { describeAuth } from "../realms.ts";
-import { unlessOutage } from "../refusals.ts";
-import { Renewer, withCookie } from "../renewal.ts";
-import { definePolicy, type PolicyInput, realmsOf } from "../rules.ts";
+import { isPreflight, listedOrigin } from "../policy/cors.ts";
+import { decisionLine } from "../policy/decision-log.ts";
+import { looseReading } from "../policy/paths.ts";
+import { unlessOutage } from "../policy/refusals.ts";
+import { type JudgedRequest, RequestVerifier } from "../policy/request-verifier.ts";
+import { definePolicy, type PolicyInput, realmsOf } from "../policy/rules.ts";
+import { describeAuth } from "../stack/realms.ts";
+import { Cached } from "../support/cached.ts";
+import { messageOf } from "../support/errors.ts";
+import { type Consumer, checkConsumer } from "../tokens/consumer.ts";
+import { TokenRefresher, withCookie } from "../tokens/refresh.ts";
+import { publishedBy } from "../tokens/trust-source.ts";
 import { answer, type Outcome } from "./answer.ts";
 import { askGateOverHttp } from "./ask-gate.ts";
 import { askAws, type Environment } from "./aws.ts";
@@ -22,9 +23,9 @@ import { ownSource } from "./own-source.ts";
 type AuthorizerHandler = (event: APIGatewayRequestAuthorizerEvent) => Promise<APIGatewayAuthorizerResult>;
 
 interface Judges {
-  guard: Guard;
+  verifier: RequestVerifier;
   /** Only where a guard stands behind the gateway, to take the new token and set its cookie. */
-  renewer: Renewer | undefined;
+  refresher: TokenRefresher | undefined;
 }
 
 /** Another team's service, which `Authorizer` describes; or else our own app. */
@@ -35,13 +36,13 @@ async function findConsumer(env: Environment, arn: MethodArn): Promise<Consumer>
   return { auth, audience: auth.audience, whenRevocationsUnavailable: "use-last-list" };
 }
 
-async function judgeOrRenew({ guard, renewer }: Judges, request: GuardedRequest): Promise<Outcome> {
-  const decision = await guard.judge(request);
-  if (decision.allow || !renewer || !Array.isArray(decision.rule?.allow)) return { decision };
-  const { cookie, lines, outages } = await renewer.renew(request.header, realmsOf(decision.rule.allow));
+async function judgeOrRefresh({ verifier, refresher }: Judges, request: JudgedRequest): Promise<Outcome> {
+  const decision = await verifier.judge(request);
+  if (decision.allow || !refresher || !Array.isArray(decision.rule?.allow)) return { decision };
+  const { cookie, lines, outages } = await refresher.refresh(request.header, realmsOf(decision.rule.allow));
   const header = withCookie(request.header, cookie);
-  const second = lines.length > 0 ? await guard.judge({ ...request, header }) : decision;
-  return { decision: unlessOutage(second, outages), renewed: lines };
+  const second = lines.length > 0 ? await verifier.judge({ ...request, header }) : decision;
+  return { decision: unlessOutage(second, outages), refreshedCookies: lines };
 }
 
 export function createHandler(input: PolicyInput, env: Environment, log: (line: string) => void): AuthorizerHandler {
@@ -54,8 +55,11 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
     const source = ownSource(publishedBy(auth, requestJson), env.REALMGATE_ENDED_TABLE, (input) =>
       askAws("dynamodb", "Query", input, env),
     );
-    const guard = new Guard({ ...consumer, policy, source });
-    return { guard, renewer: env.RENEW_TOKENS ? new Renewer(guard, auth.audience, askGateOverHttp(auth)) : undefined };
+    const verifier = new RequestVerifier({ ...consumer, policy, source });
+    return {
+      verifier,
+      refresher: env.RENEW_TOKENS ? new TokenRefresher(verifier, auth.audience, askGateOverHttp(auth)) : undefined,
+    };
   }
 
   async function judge(event: APIGatewayRequestAuthorizerEvent, arn: MethodArn): Promise<Outcome> {
@@ -65,7 +69,7 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
     judges ??= new Cached(() => createJudges(arn));
     try {
       const ready = judges.peek(Number.POSITIVE_INFINITY) ?? (await judges.get(Number.POSITIVE_INFINITY));
-      return await judgeOrRenew(ready, { method: arn.method, path: arn.path, header: headersOf(event) });
+      return await judgeOrRefresh(ready, { method: arn.method, path: arn.path, header: headersOf(event) });
     } catch (error) {
       return { decision: { allow: false, reason: "keys-unavailable", cause: messageOf(error) } };
     }

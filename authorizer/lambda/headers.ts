@@ -1,5 +1,5 @@
 import type { APIGatewayRequestAuthorizerEvent } from "aws-lambda";
-import type { HeaderReader } from "../credentials.ts";
+import type { HeaderReader } from "../tokens/credentials.ts";
 
 /** Header names arrive in the client's letter case, and `headers` keeps only the last of several lines. */
 export function headersOf({

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
-import { FETCH_TIMEOUT_MS, isRecord } from "../json.ts";
+import { FETCH_TIMEOUT_MS, isRecord } from "../support/json.ts";
 
 const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
 

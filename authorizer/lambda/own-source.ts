@@ -1,15 +1,16 @@
 // Keys and revocations for the stack's own functions, which need not go back through CloudFront on a quiet site.
-import { type EndedSession, EndedSessions, LONGEST_ENTRY_MS } from "../ended-sessions.ts";
-import type { TrustSource } from "../guard.ts";
-import { isRecord } from "../json.ts";
-import { perRealm } from "../realms.ts";
-import { checkedList, type RevocationList } from "../revocations.ts";
+
+import { perRealm } from "../stack/realms.ts";
+import { isRecord } from "../support/json.ts";
+import { checkedList, type RevocationList } from "../tokens/revocation-list.ts";
+import { LONGEST_ENTRY_MS, type RevocationEntry, RevocationTableView } from "../tokens/revocation-table.ts";
+import type { TrustSource } from "../tokens/trust-source.ts";
 
 /** DynamoDB's Query. */
 export type Query = (input: Record<string, unknown>) => Promise<unknown>;
 
 interface View {
-  ended: EndedSessions;
+  ended: RevocationTableView;
   /** Set once the published list has been read. */
   droppedKeys?: string[];
 }
@@ -19,7 +20,7 @@ interface Item {
   ttl: { N: string };
 }
 
-async function entriesFrom(query: Query, input: object, ExclusiveStartKey?: unknown): Promise<EndedSession[]> {
+async function entriesFrom(query: Query, input: object, ExclusiveStartKey?: unknown): Promise<RevocationEntry[]> {
   const answer = await query({ ...input, ExclusiveStartKey }).catch((cause: unknown) => {
     throw new Error("DynamoDB could not be reached. Try again shortly.", { cause });
   });
@@ -38,7 +39,7 @@ async function entriesFrom(query: Query, input: object, ExclusiveStartKey?: unkn
  */
 export function ownSource(published: TrustSource, TableName: string | undefined, query: Query): TrustSource {
   if (!TableName) return published;
-  const views = perRealm((realm): View => ({ ended: new EndedSessions(realm) }));
+  const views = perRealm((realm): View => ({ ended: new RevocationTableView(realm) }));
   return {
     jwks: published.jwks,
     async revocations(realm): Promise<RevocationList> {

@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEvent, APIGatewayProxyResult } from "aws-lambda";
-import { isPreflight, listedOrigin, preflightHeaders } from "../cors.ts";
-import type { Policy } from "../rules.ts";
+import { isPreflight, listedOrigin, preflightHeaders } from "../policy/cors.ts";
+import type { Policy } from "../policy/rules.ts";
 import { headersOf } from "./headers.ts";
 
 /** Answers an OPTIONS method that `Authorizer.answerPreflights` has sent here in place of the team's handler. */

@@ -1,6 +1,6 @@
 // The user's package.json: reading it, and adding a dependency without touching another byte.
 import { readFileSync } from "node:fs";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 
 const SECTIONS = ["dependencies", "devDependencies"] as const;
 type Section = (typeof SECTIONS)[number];

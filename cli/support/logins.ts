@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { authPath, isRealm, type Realm } from "../../authorizer/realms.ts";
+import { authPath, isRealm, type Realm } from "../../authorizer/stack/realms.ts";
 import { realmFrom, siteFrom } from "../arguments.ts";
 import { ask, failure } from "./site.ts";
 

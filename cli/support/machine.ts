@@ -1,6 +1,6 @@
 // A machine's token, by its secret or by a token of the platform that it runs on.
 import { readFileSync } from "node:fs";
-import { authPath } from "../../authorizer/realms.ts";
+import { authPath } from "../../authorizer/stack/realms.ts";
 import { type Answer, ask } from "./site.ts";
 
 const ISSUER_PATH = authPath("internal");

@@ -1,6 +1,6 @@
 import http from "node:http";
-import { messageOf } from "../../authorizer/errors.ts";
-import { isRecord } from "../../authorizer/json.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
+import { isRecord } from "../../authorizer/support/json.ts";
 
 export interface Answer {
   status: number;

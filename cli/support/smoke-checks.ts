@@ -1,8 +1,8 @@
-import { decide } from "../../authorizer/decision.ts";
-import { isRecord } from "../../authorizer/json.ts";
-import { authPath, callbackUrl, PROVIDER_IDS, REALMS, type Realm, signInPath } from "../../authorizer/realms.ts";
-import type { Policy } from "../../authorizer/rules.ts";
-import { isGatePath } from "../../authorizer/site.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
+import { isGatePath } from "../../authorizer/stack/gate-paths.ts";
+import { authPath, callbackUrl, PROVIDER_IDS, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
+import { isRecord } from "../../authorizer/support/json.ts";
 import { type Answer, ask, printable } from "./site.ts";
 import { NO_BODY_PATH, NO_BODY_PATIENCE_MS, type Surveyed } from "./smoke-site.ts";
 

@@ -1,7 +1,7 @@
 // What `smoke` must learn of a site before it can check it.
 import { setTimeout as sleep } from "node:timers/promises";
-import { PROVIDER_IDS, perRealm, REALMS, type Realm, signInPath } from "../../authorizer/realms.ts";
-import type { Policy } from "../../authorizer/rules.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
+import { PROVIDER_IDS, perRealm, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
 import { enclosingProject } from "../project.ts";
 import { ask } from "./site.ts";
 

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { authPath, REALMS } from "../../authorizer/realms.ts";
-import { EDGE_MAX_AGE_MS } from "../../authorizer/revocations.ts";
+import { authPath, REALMS } from "../../authorizer/stack/realms.ts";
+import { EDGE_MAX_AGE_MS } from "../../authorizer/tokens/revocation-list.ts";
 import { type HostedApp, releaseOf } from "../build/output.ts";
 import type { Assets } from "./assets.ts";
 import { imageRequestCode, VIEWER_REQUEST_CODE } from "./edge-function.ts";

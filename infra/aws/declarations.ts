@@ -2,8 +2,8 @@
 // a removal and a return, so it is Pulumi's state that tells the two declarations apart.
 import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
-import { bareIssuer, COMMAND_LINE_CLIENT } from "../../authorizer/declared.ts";
-import { PROVIDER_IDS } from "../../authorizer/realms.ts";
+import { bareIssuer, COMMAND_LINE_CLIENT } from "../../authorizer/stack/declared.ts";
+import { PROVIDER_IDS } from "../../authorizer/stack/realms.ts";
 import type { CheckedSettings } from "../config/check.ts";
 
 /** With the most providers and clients, and their longest ids, these still fit one parameter. */

@@ -1,4 +1,4 @@
-import { REFUSALS } from "../../authorizer/refusals.ts";
+import { REFUSALS } from "../../authorizer/policy/refusals.ts";
 
 // Headers that Next.js and OpenNext trust from themselves, or with which a viewer could pose as another address, host
 // or method.

@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { authPath, REALMS } from "../../authorizer/realms.ts";
+import { authPath, REALMS } from "../../authorizer/stack/realms.ts";
 import { CLOUDFRONT_REGION } from "./domain.ts";
 
 type Rule = aws.types.input.wafv2.WebAclRule;

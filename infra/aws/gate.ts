@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
-import { perRealm } from "../../authorizer/realms.ts";
-import { isAtOrBelow } from "../../authorizer/site.ts";
+import { isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
+import { perRealm } from "../../authorizer/stack/realms.ts";
 import type { AppBuild, GateBuild } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
 import { agentRealms } from "../config/clients.ts";
@@ -46,7 +46,7 @@ function grantsFor({ build, secrets, tables }: GateArgs): Grant[] {
   ];
 }
 
-/** What `web/lib/settings.ts` reads. */
+/** What `web/lib/config/settings.ts` reads. */
 export function tokenSettingsOf(settings: CheckedSettings): string {
   const { tokenTtlSeconds, audiences, entraGraceSeconds, keyRotationDays, keyGeneration } = settings;
   const sessions = {

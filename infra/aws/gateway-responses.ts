@@ -1,6 +1,6 @@
 import type * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { challengeFor } from "../../authorizer/refusals.ts";
+import { challengeFor } from "../../authorizer/policy/refusals.ts";
 
 export type ResponseSettings = Omit<aws.apigateway.ResponseArgs, "restApiId"> & { responseType: string };
 

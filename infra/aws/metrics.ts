@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
-import { REFUSALS } from "../../authorizer/refusals.ts";
+import { REFUSALS } from "../../authorizer/policy/refusals.ts";
 import type { Audit } from "./audit.ts";
 import type { NodeFunction } from "./function.ts";
 import type { Routes } from "./routes.ts";

@@ -1,7 +1,7 @@
 // Which function serves which paths, and which of them pass the authorizer first.
-import { RESOURCE_METADATA_PATH, SERVER_METADATA_PATH } from "../../authorizer/declared.ts";
-import { authPath, REALMS } from "../../authorizer/realms.ts";
-import { GATE_PATHS, isAtOrBelow } from "../../authorizer/site.ts";
+import { RESOURCE_METADATA_PATH, SERVER_METADATA_PATH } from "../../authorizer/stack/declared.ts";
+import { GATE_PATHS, isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
+import { authPath, REALMS } from "../../authorizer/stack/realms.ts";
 
 /** A path with all that is below it, but for the trees further down. The root's is "". */
 export interface Tree {

@@ -1,8 +1,9 @@
 // Whether a policy opens the gate's admin pages to more people than it can have meant.
-import type { Caller } from "../../authorizer/caller.ts";
-import { decide } from "../../authorizer/decision.ts";
-import type { Realm } from "../../authorizer/realms.ts";
-import { METHODS, type Method, type Policy } from "../../authorizer/rules.ts";
+
+import { decide } from "../../authorizer/policy/decision.ts";
+import { METHODS, type Method, type Policy } from "../../authorizer/policy/rules.ts";
+import type { Realm } from "../../authorizer/stack/realms.ts";
+import type { Caller } from "../../authorizer/tokens/caller.ts";
 
 const PLACES = { "the admin pages": "/sso/internal/admin", "the admin API": "/api/sso/internal/admin" };
 const WRITES: Method[] = ["POST", "PUT", "PATCH", "DELETE"];

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { RunError } from "@pulumi/pulumi";
-import { corsOriginsOf } from "../../authorizer/cors.ts";
-import { messageOf } from "../../authorizer/errors.ts";
-import type { Policy } from "../../authorizer/rules.ts";
-import { policyByAddress, type Site } from "../../authorizer/site.ts";
+import { corsOriginsOf } from "../../authorizer/policy/cors.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
+import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import { type CheckedSettings, checkSettings } from "../config/check.ts";
 import type { Settings } from "../config/settings.ts";
 import { adminWarnings } from "./admin-access.ts";

@@ -1,6 +1,6 @@
 import { extname, relative, resolve, sep } from "node:path";
 import { type BuildOptions, buildSync } from "esbuild";
-import type { Policy } from "../../authorizer/rules.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
 
 /** The code is TypeScript in a clone, and JavaScript below lib/ in the installed package. */
 const EXTENSION = extname(import.meta.filename);

@@ -1,7 +1,7 @@
 // Under `realmgate local --dev` the app's function passes each invocation on to `next dev`, which loads the guard.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import type { Policy } from "../../authorizer/rules.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
 import { writeArchive } from "./archive.ts";
 import { bundle, entryFiles, runtimeModule } from "./bundle.ts";
 import { hashOf } from "./files.ts";

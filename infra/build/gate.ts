@@ -1,7 +1,7 @@
 // The gate is built once, into the package's dist/. A project only adds its policy to the archive.
 import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { Site } from "../../authorizer/site.ts";
+import type { Site } from "../../authorizer/policy/site.ts";
 import { Archive, writeArchive } from "./archive.ts";
 import { AUTHORIZER_DIR, bundle, entryFiles, IS_CLONE, PACKAGE_DIR, RUNTIME_DIR } from "./bundle.ts";
 import { hashOf, hashSources, listFiles, listSources, textOf } from "./files.ts";
@@ -43,7 +43,7 @@ export function buildShippedGate(): Promise<void> {
     await unlessFresh([SHIPPED.archive, SHIPPED.auditZip, SHIPPED.finisherZip, SHIPPED.assetsDir], all, () => {
       new Archive(compiled.archive).add(entryFiles(join(WEB_DIR, "function/main.ts"))).write(SHIPPED.archive);
       writeArchive(SHIPPED.auditZip, { "index.mjs": bundle(join(WEB_DIR, "lib/audit/processor.ts")) });
-      writeArchive(SHIPPED.finisherZip, { "index.mjs": bundle(join(WEB_DIR, "lib/auth/finisher.ts")) });
+      writeArchive(SHIPPED.finisherZip, { "index.mjs": bundle(join(WEB_DIR, "lib/sessions/finisher.ts")) });
       rmSync(SHIPPED.assetsDir, { recursive: true, force: true });
       cpSync(compiled.hashedDir, join(SHIPPED.assetsDir, HASHED_FILES), { recursive: true });
     });

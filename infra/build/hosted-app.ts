@@ -1,8 +1,9 @@
 // The user's app: compiled when a source has changed, and then put behind the guard with the policy.
 import { join } from "node:path";
 import { parseEnv } from "node:util";
-import type { Policy } from "../../authorizer/rules.ts";
-import { type AppFacts, policyByAddress, type Site } from "../../authorizer/site.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
+import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
+import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
 import { Archive } from "./archive.ts";
 import { appEntry } from "./bundle.ts";
 import { hashOf, hashSources, textOf } from "./files.ts";

@@ -1,4 +1,4 @@
-import type { Site } from "../../authorizer/site.ts";
+import type { Site } from "../../authorizer/policy/site.ts";
 
 export const HASHED_FILES = "_next/static/";
 /** Below this, the assets bucket holds files that only the app's function may read. */

@@ -1,7 +1,7 @@
 // Builds a project's own web/, which holds the sign-in code and enforces the policy in its proxy.ts.
 import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Policy } from "../../authorizer/rules.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
 import { writeArchive } from "./archive.ts";
 import { AUTHORIZER_DIR, bundle, runtimeModule } from "./bundle.ts";
 import { readTables } from "./declarations.ts";

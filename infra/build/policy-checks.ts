@@ -1,7 +1,7 @@
-import { decide } from "../../authorizer/decision.ts";
-import { authPath, REALMS, signInPath } from "../../authorizer/realms.ts";
-import type { Policy } from "../../authorizer/rules.ts";
-import { GATE_PATHS, isAtOrBelow, isGatePath } from "../../authorizer/site.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
+import { GATE_PATHS, isAtOrBelow, isGatePath } from "../../authorizer/stack/gate-paths.ts";
+import { authPath, REALMS, signInPath } from "../../authorizer/stack/realms.ts";
 import type { NextFacts } from "./next/facts.ts";
 import { accessByRoute, coversNothing } from "./route-access.ts";
 

@@ -1,7 +1,7 @@
 // Which files of public/ CloudFront may serve from the bucket, where neither the policy nor the app has a say.
-import { decide } from "../../authorizer/decision.ts";
-import { rulesFor } from "../../authorizer/matching.ts";
-import type { Policy } from "../../authorizer/rules.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import { rulesFor } from "../../authorizer/policy/matching.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
 import type { NextFacts } from "./next/facts.ts";
 
 /** Each takes a CloudFront behaviour, of which a distribution has few. */

@@ -1,8 +1,8 @@
 // The policy, held against the routes of a built app.
-import { decide, isClosed } from "../../authorizer/decision.ts";
-import { rulesFor, segmentsOf } from "../../authorizer/matching.ts";
-import type { Policy, Rule } from "../../authorizer/rules.ts";
-import { GATE_PATHS, isGatePath } from "../../authorizer/site.ts";
+import { decide, isClosed } from "../../authorizer/policy/decision.ts";
+import { rulesFor, segmentsOf } from "../../authorizer/policy/matching.ts";
+import type { Policy, Rule } from "../../authorizer/policy/rules.ts";
+import { GATE_PATHS, isGatePath } from "../../authorizer/stack/gate-paths.ts";
 import type { NextFacts } from "./next/facts.ts";
 
 /** Stands for a value that no rule names. */

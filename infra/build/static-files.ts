@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { contentType, lookup } from "mime-types";
-import type { Policy } from "../../authorizer/rules.ts";
-import type { AppFacts } from "../../authorizer/site.ts";
+import type { Policy } from "../../authorizer/policy/rules.ts";
+import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
 import { hashOf, listFiles } from "./files.ts";
 import { compiledPaths } from "./next/compile.ts";
 import type { NextFacts } from "./next/facts.ts";

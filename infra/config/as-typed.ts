@@ -1,5 +1,5 @@
 // YAML reads an unquoted 1.10, 007 or 2026-01-31 as a number or a time, and Pulumi hands that on in another spelling.
-import { isRecord } from "../../authorizer/json.ts";
+import { isRecord } from "../../authorizer/support/json.ts";
 import { isTextSetting } from "./check.ts";
 import { fromJson } from "./values.ts";
 

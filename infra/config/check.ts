@@ -1,6 +1,6 @@
 import { RunError } from "@pulumi/pulumi";
 import { z } from "zod";
-import { LONGEST_TOKEN_SECONDS } from "../../authorizer/tokens.ts";
+import { LONGEST_TOKEN_SECONDS } from "../../authorizer/tokens/checker.ts";
 import { refuseKey, refusePart, refuseValue } from "./advice.ts";
 import { architecture, brand, secretMap, variableMap } from "./app-values.ts";
 import { checkClients, clientList, clientSecretMap } from "./clients.ts";

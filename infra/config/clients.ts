@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { COMMAND_LINE_CLIENT, type DeclaredClient } from "../../authorizer/declared.ts";
-import { REALMS, type Realm } from "../../authorizer/realms.ts";
-import { cleanAudience } from "../../authorizer/urls.ts";
+import { COMMAND_LINE_CLIENT, type DeclaredClient } from "../../authorizer/stack/declared.ts";
+import { REALMS, type Realm } from "../../authorizer/stack/realms.ts";
+import { cleanAudience } from "../../authorizer/support/urls.ts";
 import { refusePart, refuseValue } from "./advice.ts";
 import { issuer, listOf, partyId, partyName, realm, requiredClaims, secretsById } from "./parties.ts";
 import { text } from "./values.ts";

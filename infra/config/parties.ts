@@ -1,7 +1,7 @@
 // What the lists `providers` and `clients` have in common.
 import { z } from "zod";
-import { REALMS } from "../../authorizer/realms.ts";
-import { cleanUrl } from "../../authorizer/urls.ts";
+import { REALMS } from "../../authorizer/stack/realms.ts";
+import { cleanUrl } from "../../authorizer/support/urls.ts";
 import { fromJson, orOutput, text } from "./values.ts";
 
 /** YAML reads a long id as a number. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { DeclaredProvider } from "../../authorizer/declared.ts";
-import { PROVIDER_IDS } from "../../authorizer/realms.ts";
+import type { DeclaredProvider } from "../../authorizer/stack/declared.ts";
+import { PROVIDER_IDS } from "../../authorizer/stack/realms.ts";
 import { refusePart, refuseValue } from "./advice.ts";
 import { asText, issuer, listOf, partyName, realm, requiredClaims, secretsById } from "./parties.ts";
 import { text, url } from "./values.ts";

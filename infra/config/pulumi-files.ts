@@ -2,8 +2,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { log, RunError } from "@pulumi/pulumi";
-import { messageOf } from "../../authorizer/errors.ts";
-import { isRecord } from "../../authorizer/json.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
+import { isRecord } from "../../authorizer/support/json.ts";
 import { decodeText, parseYaml } from "./typed-file.ts";
 
 /** Besides the project's own, the namespace whose keys are realmgate's in any project. */

@@ -1,6 +1,6 @@
 import type { Input } from "@pulumi/pulumi";
-import type { DeclaredClient, DeclaredProvider } from "../../authorizer/declared.ts";
-import type { Brand } from "../../authorizer/site.ts";
+import type { Brand } from "../../authorizer/stack/app-facts.ts";
+import type { DeclaredClient, DeclaredProvider } from "../../authorizer/stack/declared.ts";
 
 /** The stack's config keys, which are also the arguments of the `Realmgate` component. */
 export interface Settings {

@@ -1,7 +1,7 @@
 // Kinds of config value. Each takes its own type, or the text that a person would type for it.
 import { Output } from "@pulumi/pulumi";
 import { z } from "zod";
-import { cleanAudience, cleanUrl } from "../../authorizer/urls.ts";
+import { cleanAudience, cleanUrl } from "../../authorizer/support/urls.ts";
 
 export const text = (pattern: RegExp, expected: string) =>
   z

@@ -1,7 +1,7 @@
 import { mkdtemp, realpath, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import { prepareFunctions } from "../lambda/functions.ts";
 import { type DeclaredResource, declared } from "../program/declaration.ts";
 import type { Log } from "../support/errors.ts";

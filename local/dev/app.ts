@@ -5,7 +5,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { pipeline } from "node:stream";
 import { pathToFileURL } from "node:url";
-import type { Site } from "../../authorizer/site.ts";
+import type { Site } from "../../authorizer/policy/site.ts";
 import type { LocalFunction } from "../lambda/functions.ts";
 import { readTextIfPresent } from "../support/files.ts";
 import type { Listener, RequestHandler } from "../support/http.ts";

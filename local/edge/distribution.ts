@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import type { Bucket } from "../aws/bucket.ts";
 import type { Iam } from "../aws/iam.ts";
 import type { Gateway } from "../gateway/gateway.ts";

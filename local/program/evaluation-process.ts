@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import * as pulumi from "@pulumi/pulumi";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import { NotModelledError } from "../support/errors.ts";
 import { endGroupWithParent } from "../support/processes.ts";
 import type { Properties } from "./aws-model.ts";

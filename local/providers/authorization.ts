@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import { type Answer, headerValue, type WireRequest } from "../support/http.ts";
 import { personasPage, problemPage } from "./page.ts";
 

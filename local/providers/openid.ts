@@ -1,5 +1,5 @@
 import { SignJWT } from "jose";
-import type { DeclaredProvider } from "../../authorizer/declared.ts";
+import type { DeclaredProvider } from "../../authorizer/stack/declared.ts";
 import { type Answer, headerValue, jsonAnswer, type WireRequest } from "../support/http.ts";
 import { Authorization, authenticates, formOf, type Grant } from "./authorization.ts";
 import { type ProviderOptions, seal, unseal } from "./keys.ts";

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { z } from "zod";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import { readTextIfPresent } from "../support/files.ts";
 
 // A persona is also how one tries the app with an odd profile, so only what no provider would send is refused.

@@ -1,5 +1,5 @@
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
 import { decodeText } from "../../infra/config/typed-file.ts";
 import { codeOf } from "./errors.ts";
 

@@ -1,13 +1,15 @@
 // The user's app behind the guard. Next.js decides what a request means, and the policy is asked about each decision.
-import { type AppFacts, isAtOrBelow } from "../../authorizer/site.ts";
-import { changing, errorAnswer, type Head, type Incoming, type Serve } from "../guard/exchange.ts";
+
+import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
+import { isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
 import { type Backend, guarded, refusalAmong } from "../guard/guard.ts";
 import { handedOver, withoutOurCookies } from "../guard/handover.ts";
-import type { Visit } from "../guard/visit.ts";
-import { JUDGED_PATH_HEADER } from "../guard-post.ts";
+import type { RequestAccess } from "../guard/request-access.ts";
+import { changing, errorAnswer, type Head, type Incoming, type Serve } from "../http/exchange.ts";
 import { isRemoteImage } from "../next-server/image-hook.ts";
 import type { RequestChecks } from "../next-server/request-state.ts";
 import { answerWithNext, type NextServer } from "../next-server/server.ts";
+import { JUDGED_PATH_HEADER } from "../support/guard-context.ts";
 import { forAnotherHost } from "./external-rewrite.ts";
 import { forEdgeCache, ImageSources } from "./images.ts";
 import { serveStored } from "./stored-files.ts";
@@ -17,31 +19,31 @@ export interface App extends Pick<AppFacts, "imagePath">, Partial<Pick<AppFacts,
   start(): Promise<NextServer>;
 }
 
-function checksFor(visit: Visit, { files }: App): RequestChecks {
-  const { request, checkpoint } = visit;
+function checksFor(access: RequestAccess, { files }: App): RequestChecks {
+  const { request, guard } = access;
   const serveFile = (path: string, added: Omit<Head, "status">): Serve => {
     const file = files && Object.hasOwn(files, path) && files[path];
     return file ? serveStored(file, request, added) : errorAnswer(404, "not-found", "There is no such file.");
   };
   return {
-    layout: checkpoint.site,
+    layout: guard.site,
     async admit({ addresses, routes, answersAsGet }, req) {
-      const refusal = await refusalAmong(visit, addresses, routes, answersAsGet);
-      req.headers[JUDGED_PATH_HEADER] = visit.protectedPath ?? "";
+      const refusal = await refusalAmong(access, addresses, routes, answersAsGet);
+      req.headers[JUDGED_PATH_HEADER] = access.protectedPath ?? "";
       return refusal;
     },
-    forAnotherHost: (headers) => forAnotherHost(headers, checkpoint.baseUrl),
+    forAnotherHost: (headers) => forAnotherHost(headers, guard.baseUrl),
     serveFile: files && serveFile,
   };
 }
 
-function serveFrom(app: App, visit: Visit, path: string, images?: ImageSources): Serve {
+function serveFrom(app: App, access: RequestAccess, path: string, images?: ImageSources): Serve {
   return async (reply) => {
-    const checks = { ...checksFor(visit, app), fetchImage: images?.fetch.bind(images) };
+    const checks = { ...checksFor(access, app), fetchImage: images?.fetch.bind(images) };
     const fromApp = changing(reply, (head) =>
       images ? images.mark(withoutOurCookies(head)) : withoutOurCookies(head),
     );
-    const replacement = await answerWithNext(await app.start(), { ...handedOver(visit), path }, checks, fromApp);
+    const replacement = await answerWithNext(await app.start(), { ...handedOver(access), path }, checks, fromApp);
     await replacement?.(fromApp);
   };
 }
@@ -52,19 +54,18 @@ export function appBackend(app: App): Backend {
   const isImage = (path: string): boolean => withoutSlash(path) === withoutSlash(app.imagePath ?? "-");
   const forSources: Backend = {
     // Anyone can have the build's hashed files from CloudFront.
-    judgesAfterRouting: ({ request, checkpoint }) =>
-      isAtOrBelow(`${checkpoint.site.basePath}/_next/static`, request.path),
-    serve: async (visit) => serveFrom(app, visit, visit.request.path),
+    judgesAfterRouting: ({ request, guard }) => isAtOrBelow(`${guard.site.basePath}/_next/static`, request.path),
+    serve: async (access) => serveFrom(app, access, access.request.path),
   };
   return {
     // Another host's image is judged by the rule for /_next/image itself, and one of this site by its own path.
     judgesAfterRouting: ({ request }) => isImage(request.path) && !isRemoteImage({ url: request.query.get("url") }),
-    async serve(visit) {
-      const { request, checkpoint } = visit;
-      const images = new ImageSources(request, (source: Incoming) => guarded(source, checkpoint, forSources));
-      if (!app.imagePath || !isImage(request.path)) return serveFrom(app, visit, request.path, images);
+    async serve(access) {
+      const { request, guard } = access;
+      const images = new ImageSources(request, (source: Incoming) => guarded(source, guard, forSources));
+      if (!app.imagePath || !isImage(request.path)) return serveFrom(app, access, request.path, images);
       // The edge has dropped any final slash, for which Next.js would send the browser back.
-      const serve = serveFrom(app, visit, app.imagePath, images);
+      const serve = serveFrom(app, access, app.imagePath, images);
       return (reply) => serve(changing(reply, (head) => forEdgeCache(head, request, app.release)));
     },
   };

@@ -1,7 +1,7 @@
 import { decodeJwt } from "jose";
-import { bearerToken } from "../../authorizer/credentials.ts";
-import type { Head } from "../guard/exchange.ts";
+import { bearerToken } from "../../authorizer/tokens/credentials.ts";
 import { isOurs, withoutCookies } from "../guard/handover.ts";
+import type { Head } from "../http/exchange.ts";
 
 function isOwnToken(bearer: string | undefined, baseUrl: string): boolean {
   try {

@@ -1,10 +1,10 @@
 // /_next/image. The source comes through the guard like any request, so this shows nothing that the policy closes.
 import { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
-import { isTokenCookie } from "../../authorizer/realms.ts";
-import type { Buffered, Head, Incoming, Serve } from "../guard/exchange.ts";
-import { isInternalQueryKey } from "../guard/next-internals.ts";
-import { report } from "../problem.ts";
+import { isTokenCookie } from "../../authorizer/stack/realms.ts";
+import type { Buffered, Head, Incoming, Serve } from "../http/exchange.ts";
+import { isInternalQueryKey } from "../next-server/internal-fields.ts";
+import { report } from "../support/problem.ts";
 
 const TOO_LARGE = 413;
 
@@ -36,7 +36,7 @@ export class ImageSources {
   readonly #request: Incoming;
   readonly #serve: (request: Incoming) => Serve;
   /** Set once a source has needed the caller's credentials: the cookies of any token that it renewed. */
-  #renewed: string[] | undefined;
+  #refreshedCookies: string[] | undefined;
 
   constructor(request: Incoming, serve: (request: Incoming) => Serve) {
     this.#request = request;
@@ -52,13 +52,15 @@ export class ImageSources {
     const credentials = Object.entries(this.#request.headers).filter(([name]) => /^(cookie|authorization)$/.test(name));
     if (open.status !== 401 || credentials.length === 0) return open;
     const closed = await ask(Object.fromEntries(credentials));
-    this.#renewed = [...(this.#renewed ?? []), ...closed.cookies.filter(isTokenCookie)];
+    this.#refreshedCookies = [...(this.#refreshedCookies ?? []), ...closed.cookies.filter(isTokenCookie)];
     return closed;
   }
 
   /** Keeps an answer from shared caches when a source of it was protected. */
   mark(head: Head): Head {
-    return this.#renewed ? notShared({ ...head, cookies: [...head.cookies, ...this.#renewed] }) : head;
+    return this.#refreshedCookies
+      ? notShared({ ...head, cookies: [...head.cookies, ...this.#refreshedCookies] })
+      : head;
   }
 }
 

@@ -1,21 +1,23 @@
 // The entry point of the app's function.
 import { join } from "node:path";
-import { type AppFacts, ARCHIVED_PACKS, type Site } from "../../authorizer/site.ts";
+import type { Site } from "../../authorizer/policy/site.ts";
+import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
+import { ARCHIVED_PACKS } from "../../authorizer/stack/app-facts.ts";
 import { SharedEntries } from "../cache/entries.ts";
 import { sendLeftOverWrites, writesUnderWay } from "../cache/unconfirmed.ts";
-import { variable } from "../environment.ts";
-import { openCheckpoint, readArchived } from "../guard/checkpoint.ts";
+import { createGuard, readArchived } from "../guard/create.ts";
 import { useSharedCache } from "../next-server/cache-handlers.ts";
 import { useModulePack } from "../next-server/module-pack.ts";
 import { prerenderedReader } from "../next-server/prerendered.ts";
 import { loadRouterServer, startServer } from "../next-server/production.ts";
 import { installHooks, type NextServer } from "../next-server/server.ts";
+import { variable } from "../support/environment.ts";
 import { appHandler } from "./invocation.ts";
 import { loadSecrets } from "./secrets.ts";
 
 const root = import.meta.dirname;
 const facts = readArchived<AppFacts>(root, "server.json");
-const checkpoint = openCheckpoint(readArchived<Site>(root, "site.json"), variable("REALMGATE_URL"));
+const guard = createGuard(readArchived<Site>(root, "site.json"), variable("REALMGATE_URL"));
 
 async function startNext(): Promise<NextServer> {
   const build = { appDir: join(root, facts.folder), distDir: facts.distDir, files: Object.keys(facts.files) };
@@ -27,7 +29,7 @@ async function startNext(): Promise<NextServer> {
     entries: new SharedEntries(facts.cachePrefix),
     readPrerendered: prerenderedReader(build, pack),
   });
-  const server = await startServer(loadRouterServer(build), build, checkpoint.baseUrl);
+  const server = await startServer(loadRouterServer(build), build, guard.baseUrl);
   return { ...server, holdUntil: writesUnderWay };
 }
 
@@ -39,7 +41,7 @@ async function start(): Promise<NextServer> {
   return started;
 }
 
-const handle = appHandler(checkpoint, { ...facts, start });
+const handle = appHandler(guard, { ...facts, start });
 
 export const handler = awslambda.streamifyResponse(async (event: Parameters<typeof handle>[0], stream) => {
   await handle(event, stream);

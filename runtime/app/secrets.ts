@@ -1,5 +1,5 @@
-import { Cached } from "../../authorizer/cached.ts";
-import { optionalVariable } from "../environment.ts";
+import { Cached } from "../../authorizer/support/cached.ts";
+import { optionalVariable } from "../support/environment.ts";
 
 const secrets = new Cached(async () => {
   const listed = optionalVariable("REALMGATE_SECRETS");

@@ -1,8 +1,9 @@
 // The app's static files that CloudFront cannot serve by itself, from the assets bucket.
-import type { StoredFile } from "../../authorizer/site.ts";
+
+import type { StoredFile } from "../../authorizer/stack/app-facts.ts";
 import { openObject } from "../aws/s3.ts";
-import { variable } from "../environment.ts";
-import { answerWith, type Head, headOf, type Incoming, type Serve } from "../guard/exchange.ts";
+import { answerWith, type Head, headOf, type Incoming, type Serve } from "../http/exchange.ts";
+import { variable } from "../support/environment.ts";
 
 const ASKED = ["range", "if-none-match", "if-modified-since"];
 const ANSWERED = ["content-length", "content-range", "etag", "last-modified"];

@@ -3,8 +3,8 @@ import { text as readText } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import { JSON_PROTOCOLS, type JsonService } from "../../authorizer/lambda/aws.ts";
-import { perInstance } from "../per-instance.ts";
-import { within } from "../time.ts";
+import { within } from "../../authorizer/support/time.ts";
+import { perInstance } from "../support/per-instance.ts";
 import { sendSigned } from "./signed-request.ts";
 
 type Fields = Record<string, unknown>;
@@ -77,9 +77,9 @@ async function keepTrying(send: (followsDoubt: boolean) => Promise<Fields>, dead
 export function callAws(service: JsonService, operation: string, input: Fields): Promise<Fields> {
   const body = JSON.stringify(input, bytesToText);
   const deadline = performance.now() + CALL_LIMIT_MS;
-  const inTurn = perInstance(`calls to ${service}`, () => pLimit(MOST_IN_FLIGHT));
+  const queued = perInstance(`calls to ${service}`, () => pLimit(MOST_IN_FLIGHT));
   const send = (followsDoubt: boolean): Promise<Fields> =>
-    inTurn(() => {
+    queued(() => {
       // Its caller has been told that it failed, so it must not land now.
       if (performance.now() > deadline) throw new Error("its turn came too late");
       return tryOnce(service, operation, body, followsDoubt);

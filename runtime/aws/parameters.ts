@@ -1,4 +1,4 @@
-import { unavailable } from "../problem.ts";
+import { unavailable } from "../support/problem.ts";
 import { callAws } from "./json-call.ts";
 
 const NAMES_PER_CALL = 10;

@@ -3,8 +3,8 @@ import type { IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
-import { unavailable } from "../problem.ts";
-import { within } from "../time.ts";
+import { within } from "../../authorizer/support/time.ts";
+import { unavailable } from "../support/problem.ts";
 import { type AwsRequest, sendSigned } from "./signed-request.ts";
 
 /** A call's limit covers its wait for a turn and all its tries. */
@@ -14,7 +14,7 @@ const PAUSES_MS = [50, 200];
 /** A file that is passed on as it arrives may take longer, while it keeps coming. */
 const SILENCE_LIMIT_MS = 10_000;
 
-const inTurn = pLimit(24);
+const queued = pLimit(24);
 
 export interface S3Object {
   bucket: string;
@@ -40,7 +40,7 @@ function callS3<Result>({ bucket, key }: S3Object, call: Call, take: (answer: In
 
   async function keepTrying([pause, ...later]: number[]): Promise<Result> {
     try {
-      return await inTurn(tryOnce);
+      return await queued(tryOnce);
     } catch (error) {
       if (pause === undefined || performance.now() + 2 * pause > deadline) throw error;
       await sleep(pause);

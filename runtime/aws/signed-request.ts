@@ -3,7 +3,7 @@
 import type { IncomingMessage } from "node:http";
 import aws4 from "aws4";
 import { endpointOf, type JsonService } from "../../authorizer/lambda/aws.ts";
-import { variable } from "../environment.ts";
+import { variable } from "../support/environment.ts";
 
 export interface AwsRequest {
   service: JsonService | "s3";

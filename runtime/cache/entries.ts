@@ -3,11 +3,11 @@
 import { randomInt } from "node:crypto";
 import { deserialize, serialize } from "node:v8";
 import { LRUCache } from "lru-cache";
-import { messageOf } from "../../authorizer/errors.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
+import { toSeconds } from "../../authorizer/support/time.ts";
 import { readObject, type S3Object, writeObject } from "../aws/s3.ts";
-import { variable } from "../environment.ts";
-import { log } from "../problem.ts";
-import { toSeconds } from "../time.ts";
+import { variable } from "../support/environment.ts";
+import { log } from "../support/problem.ts";
 import { digestOf, type ItemKey, readItems, updateItem } from "./table.ts";
 import { hasExpired, rememberMarks } from "./tags.ts";
 import { sendUntilConfirmed } from "./unconfirmed.ts";

@@ -1,9 +1,9 @@
 // The cache's DynamoDB table. It has an item for each tag that was revalidated, and one for each entry that was written.
 import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { within } from "../../authorizer/support/time.ts";
 import { callAws } from "../aws/json-call.ts";
-import { variable } from "../environment.ts";
-import { within } from "../time.ts";
+import { variable } from "../support/environment.ts";
 
 const KEYS_PER_READ = 100;
 const THROTTLED_PAUSE_MS = 100;

@@ -1,5 +1,5 @@
 // When each tag was last revalidated.
-import { Recent } from "../../authorizer/recent.ts";
+import { Recent } from "../../authorizer/support/recent.ts";
 import { type Item, updateItem } from "./table.ts";
 import { sendUntilConfirmed } from "./unconfirmed.ts";
 

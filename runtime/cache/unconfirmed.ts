@@ -1,7 +1,7 @@
 // Writes to the cache's table that must not be lost. Each is tried by itself, again and again, until DynamoDB confirms it.
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../authorizer/errors.ts";
-import { log } from "../problem.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
+import { log } from "../support/problem.ts";
 
 /** An answer waits this long for them. */
 const RETRY_FOR_MS = 6000;

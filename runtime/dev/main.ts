@@ -3,7 +3,7 @@
 import { once } from "node:events";
 import { type IncomingMessage, request } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { variable } from "../environment.ts";
+import { variable } from "../support/environment.ts";
 import { INVOCATION_PATH } from "./invocation-path.ts";
 
 export const handler = awslambda.streamifyResponse(async (event: unknown, stream) => {

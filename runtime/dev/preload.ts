@@ -2,13 +2,14 @@
 import { Server } from "node:net";
 import { json } from "node:stream/consumers";
 import type { APIGatewayProxyEvent } from "aws-lambda";
-import type { AppFacts, Site } from "../../authorizer/site.ts";
+import type { Site } from "../../authorizer/policy/site.ts";
+import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
 import { appHandler } from "../app/invocation.ts";
 import { loadSecrets } from "../app/secrets.ts";
-import { variable } from "../environment.ts";
-import { openCheckpoint, readArchived } from "../guard/checkpoint.ts";
+import { createGuard, readArchived } from "../guard/create.ts";
 import { beforeDevServer, serveDevFile } from "../next-server/development.ts";
 import { installHooks } from "../next-server/server.ts";
+import { variable } from "../support/environment.ts";
 import { INVOCATION_PATH } from "./invocation-path.ts";
 
 /** Next.js builds `request.url` from the port that it listens on, and browsers know only the site's. */
@@ -22,15 +23,15 @@ function answerAsPort(ownPort: number, sitePort: number): void {
 
 await loadSecrets();
 const archive = variable("REALMGATE_DEV_ARCHIVE");
-const checkpoint = openCheckpoint(readArchived<Site>(archive, "site.json"), variable("REALMGATE_URL"));
-answerAsPort(Number(new URL(variable("REALMGATE_DEV_ORIGIN")).port), Number(new URL(checkpoint.baseUrl).port));
+const guard = createGuard(readArchived<Site>(archive, "site.json"), variable("REALMGATE_URL"));
+answerAsPort(Number(new URL(variable("REALMGATE_DEV_ORIGIN")).port), Number(new URL(guard.baseUrl).port));
 installHooks();
 
 beforeDevServer((server) => {
   const facts = readArchived<Pick<AppFacts, "imagePath" | "compress">>(archive, "server.json");
-  const handle = appHandler(checkpoint, { ...facts, start: async () => server });
+  const handle = appHandler(guard, { ...facts, start: async () => server });
   return async (req, res) => {
-    if (req.url !== INVOCATION_PATH) return serveDevFile(server, checkpoint.site, req, res);
+    if (req.url !== INVOCATION_PATH) return serveDevFile(server, guard.site, req, res);
     await handle((await json(req)) as APIGatewayProxyEvent, res).catch((error: Error) => res.destroy(error));
   };
 });

@@ -1,7 +1,7 @@
 // The gateway compresses no stream, and CloudFront nothing that it may not cache.
 import { pipeline } from "node:stream";
 import { constants, createBrotliCompress, createGzip } from "node:zlib";
-import type { Head, Incoming, Reply } from "./exchange.ts";
+import type { Head, Incoming, Reply } from "../http/exchange.ts";
 
 const COMPRESSIBLE = /^text\/(?!event-stream)|[/+](json|xml|javascript|x-ndjson)\b/i;
 const SMALLEST_BYTES = 1024;

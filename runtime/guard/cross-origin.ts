@@ -1,7 +1,7 @@
-import { corsHeaders, isPreflight, preflightHeaders } from "../../authorizer/cors.ts";
-import { namesOf } from "../../authorizer/names.ts";
-import type { Checkpoint } from "./checkpoint.ts";
-import { changing, type Head, type Incoming, type Serve, uncached } from "./exchange.ts";
+import { corsHeaders, isPreflight, preflightHeaders } from "../../authorizer/policy/cors.ts";
+import { namesOf } from "../../authorizer/policy/names.ts";
+import { changing, type Head, type Incoming, type Serve, uncached } from "../http/exchange.ts";
+import type { Guard } from "./create.ts";
 
 function readableBy(origin: string, head: Head): Head {
   const own = Object.entries(head.headers).filter(([name]) => !name.startsWith("access-control-allow-"));
@@ -10,10 +10,10 @@ function readableBy(origin: string, head: Head): Head {
 }
 
 /** For an origin in the rule's `cors`: answers its preflight here, and lets it read whatever else is answered. */
-export function withCors({ method, path, headers }: Incoming, { guard, site }: Checkpoint, serve: Serve): Serve {
+export function withCors({ method, path, headers }: Incoming, { verifier, site }: Guard, serve: Serve): Serve {
   const header = (name: string): string | undefined => headers[name];
   const { origin } = headers;
-  if (!origin || !namesOf(path, site).every((name) => guard.corsOrigin({ path: name, header }))) return serve;
+  if (!origin || !namesOf(path, site).every((name) => verifier.corsOrigin({ path: name, header }))) return serve;
   if (isPreflight(method, header)) return uncached(204, preflightHeaders(origin, header));
   return (reply) => serve(changing(reply, (head) => readableBy(origin, head)));
 }

@@ -1,8 +1,9 @@
 // What passes between the guard and the code behind it, which is not trusted with a session.
-import { cookiePairs } from "../../authorizer/credentials.ts";
-import { isSessionCookie, isTokenCookie } from "../../authorizer/realms.ts";
-import type { Head, Incoming } from "./exchange.ts";
-import type { Visit } from "./visit.ts";
+
+import { isSessionCookie, isTokenCookie } from "../../authorizer/stack/realms.ts";
+import { cookiePairs } from "../../authorizer/tokens/credentials.ts";
+import type { Head, Incoming } from "../http/exchange.ts";
+import type { RequestAccess } from "./request-access.ts";
 
 /** What CloudFront and the gateway add for their own use. */
 const PLUMBING = /^(x-api-key|x-viewer-(address|api-key|release)|x-realmgate-.*|x-amz-cf-id|via|cookie)$/;
@@ -13,12 +14,12 @@ export function withoutCookies(cookie: string | undefined, isUnwanted: (pair: st
 }
 
 /** The request as `next start` would have it: at the site's own address, from the viewer, with the viewer's headers. */
-export function handedOver({ request, renewal, checkpoint }: Visit): Incoming {
-  const { host, protocol, port } = new URL(checkpoint.baseUrl);
+export function handedOver({ request, refreshed, guard }: RequestAccess): Incoming {
+  const { host, protocol, port } = new URL(guard.baseUrl);
   const { "x-viewer-address": viewer, "x-viewer-api-key": viewersKey } = request.headers;
   const viewers = Object.entries(request.headers).filter(([name]) => !PLUMBING.test(name));
   const ours = {
-    ...withoutCookies(renewal.cookie, isSessionCookie),
+    ...withoutCookies(refreshed.cookie, isSessionCookie),
     ...(viewersKey && { "x-api-key": viewersKey }),
     ...(viewer && { "x-forwarded-for": viewer }),
     ...(request.body && { "content-length": String(request.body.length) }),
@@ -27,7 +28,7 @@ export function handedOver({ request, renewal, checkpoint }: Visit): Incoming {
     "x-forwarded-port": port || "443",
     "x-forwarded-proto": protocol.slice(0, -1),
   };
-  return { ...request, headers: Object.assign(Object.fromEntries(viewers), ours), renewed: undefined };
+  return { ...request, headers: Object.assign(Object.fromEntries(viewers), ours), refreshedCookies: undefined };
 }
 
 /** Only the gate sets our cookies, so that neither the app nor a host that it relays can plant a session. */

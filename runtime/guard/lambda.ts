@@ -2,11 +2,10 @@
 import { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
 import type { APIGatewayProxyEvent } from "aws-lambda";
-import { report } from "../problem.ts";
-import { errorAnswer, type Head, type Incoming, type Reply, type Serve } from "./exchange.ts";
-import { isInternalHeader, isInternalQueryKey } from "./next-internals.ts";
+import { errorAnswer, type Head, type Incoming, isPageRequest, type Reply, type Serve } from "../http/exchange.ts";
+import { isInternalHeader, isInternalQueryKey } from "../next-server/internal-fields.ts";
+import { report } from "../support/problem.ts";
 import { failurePage } from "./plain-page.ts";
-import { isPageRequest } from "./refuse.ts";
 
 /** The head waits this long for the body, so that an empty one can be announced as empty. */
 const HEAD_PATIENCE_MS = 20;
@@ -24,8 +23,8 @@ export function incomingOf(event: APIGatewayProxyEvent): Incoming {
     if (!isInternalQueryKey(key)) for (const value of values) query.append(key, value);
   }
   const body = event.body ? Buffer.from(event.body, event.isBase64Encoded ? "base64" : "utf8") : undefined;
-  const renewed = JSON.parse(event.requestContext.authorizer?.renewed ?? "[]");
-  return { method: event.httpMethod, path: event.path, query, headers, body, renewed };
+  const refreshedCookies = JSON.parse(event.requestContext.authorizer?.renewed ?? "[]");
+  return { method: event.httpMethod, path: event.path, query, headers, body, refreshedCookies };
 }
 
 /** A stream with no body is reported to hang on Lambda, so it gets a byte wherever no client would read one. */

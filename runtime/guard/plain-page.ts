@@ -1,9 +1,9 @@
 // The guard's own pages. They need no script, no Next.js and no gate, so they show in an outage too.
 import { createHash } from "node:crypto";
-import { brand, brandStyle } from "../brand.ts";
-import { homePath } from "../guard-post.ts";
+import { type Serve, uncached } from "../http/exchange.ts";
 import { SECURITY_HEADERS } from "../http/security-headers.ts";
-import { type Serve, uncached } from "./exchange.ts";
+import { brand, brandStyle } from "../support/brand.ts";
+import { homePath } from "../support/guard-context.ts";
 
 const STYLE = `
 :root{color-scheme:light dark;--accent:light-dark(#4338ca,#aab2fd);--tint:light-dark(#edeefe,#252650)}

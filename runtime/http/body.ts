@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { Problem } from "../problem.ts";
+import { Problem } from "../support/problem.ts";
 
 const MAX_BODY_BYTES = 16 * 1024;
 

@@ -1,5 +1,5 @@
-import { errorResponse } from "../../authorizer/refusals.ts";
-import { report } from "../problem.ts";
+import { errorResponse } from "../../authorizer/policy/refusals.ts";
+import { report } from "../support/problem.ts";
 
 /** JSON that no cache keeps. */
 export function json(body: unknown, status = 200): Response {

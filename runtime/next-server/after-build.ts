@@ -1,7 +1,7 @@
 // The process that the build runs on a finished `next build`. It probes the hooks, and packs modules and pages.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { AfterBuild } from "../../authorizer/site.ts";
+import type { AfterBuild } from "../../authorizer/stack/app-facts.ts";
 import { recordModules } from "./module-pack.ts";
 import { writePack } from "./prerendered-pack.ts";
 import { DetachedHook, probe } from "./probe.ts";

@@ -1,15 +1,15 @@
 // Next.js's two kinds of cache handler, over the shared entries: one for pages and fetched data, one for "use cache".
 import { buffer } from "node:stream/consumers";
-import { waitUntil } from "../background.ts";
 import type { Entry, Lookup, SharedEntries } from "../cache/entries.ts";
 import { revalidateTags, staleAtOf } from "../cache/tags.ts";
-import { guardPost } from "../guard-post.ts";
-import { report } from "../problem.ts";
+import { waitUntil } from "../support/background.ts";
+import { guardContext } from "../support/guard-context.ts";
+import { report } from "../support/problem.ts";
 import type { HandlerEntry } from "./prerendered.ts";
 import { nextModule } from "./production.ts";
 import { type RequestState, requestStates } from "./request-state.ts";
 
-const outsideRender = <Result>(work: () => Result): Result => guardPost().outsideRender(work);
+const outsideRender = <Result>(work: () => Result): Result => guardContext().outsideRender(work);
 
 export interface CacheParts {
   appDir: string;

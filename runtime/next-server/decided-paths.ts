@@ -1,5 +1,5 @@
 // The paths that Next.js's decisions come to, in the form in which the policy judges them.
-import { namesOf } from "../../authorizer/names.ts";
+import { namesOf } from "../../authorizer/policy/names.ts";
 
 /** What the caller must be admitted to. */
 export interface DecidedPaths {

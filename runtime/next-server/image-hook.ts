@@ -1,6 +1,6 @@
 // Next.js's image optimizer. It asks its own routing for a source of this site, and that request goes through the guard.
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { errorAnswer } from "../guard/exchange.ts";
+import { errorAnswer } from "../http/exchange.ts";
 import { whenLoaded } from "./module-hooks.ts";
 import type { RequestState } from "./request-state.ts";
 

@@ -2,7 +2,7 @@
 import { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import type { Writable } from "node:stream";
-import { type Head, type Incoming, searchOf } from "../guard/exchange.ts";
+import { type Head, type Incoming, searchOf } from "../http/exchange.ts";
 
 const HEAD_END = "\r\n\r\n";
 const HOP_BY_HOP = /^(connection|keep-alive|proxy-\w+|te|trailer|transfer-encoding|upgrade)$/;

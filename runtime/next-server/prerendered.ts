@@ -3,7 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import { readRange } from "../aws/s3.ts";
-import { variable } from "../environment.ts";
+import { variable } from "../support/environment.ts";
 import { type PackedFile, type PackedFiles, type PackIndex, parseRecord, recordOf } from "./prerendered-pack.ts";
 import { type Build, nextModule } from "./production.ts";
 

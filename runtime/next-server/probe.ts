@@ -1,7 +1,7 @@
 // Shows, at build time, that each hook attaches to the app's own Next.js. It starts the built server and sends it requests
 // that the checks refuse, so no page or handler runs.
 import { Writable } from "node:stream";
-import type { Serve } from "../guard/exchange.ts";
+import type { Serve } from "../http/exchange.ts";
 import { processRecordsOf, provideCacheHandlers } from "./cache-handlers.ts";
 import { whenLoaded } from "./module-hooks.ts";
 import {

@@ -1,9 +1,9 @@
 // What the hooks know of the request that Next.js is working on.
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Site } from "../../authorizer/site.ts";
-import type { Buffered, Head, Serve } from "../guard/exchange.ts";
-import type { Problem } from "../problem.ts";
+import type { Site } from "../../authorizer/policy/site.ts";
+import type { Buffered, Head, Serve } from "../http/exchange.ts";
+import type { Problem } from "../support/problem.ts";
 import type { DecidedPaths } from "./decided-paths.ts";
 
 /** What the guard does for one request, each time that Next.js has decided something. */

@@ -1,7 +1,7 @@
 // Stands between Next.js's routing (redirects, the proxy, rewrites) and what it does with the result.
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { isAtOrBelow } from "../../authorizer/site.ts";
-import { errorAnswer, type Head, headOf, type Serve } from "../guard/exchange.ts";
+import { isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
+import { errorAnswer, type Head, headOf, type Serve } from "../http/exchange.ts";
 import { type DecidedPaths, encodePath, type Params, spelledRoutes } from "./decided-paths.ts";
 import { answerImageSource, isRemoteImage } from "./image-hook.ts";
 import { whenLoaded } from "./module-hooks.ts";

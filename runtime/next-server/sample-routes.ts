@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { within } from "../time.ts";
+import { within } from "../../authorizer/support/time.ts";
 
 /** A route may fail to load without the app's variables, so a few of its kind are tried. */
 const TRIES_PER_KIND = 3;

@@ -1,9 +1,9 @@
 // Hands a request to the handler of `next start` or `next dev`, and lets its answer out only when it has been checked.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Writable } from "node:stream";
-import { waitUntil } from "../background.ts";
-import type { Head, Incoming, Reply, Serve } from "../guard/exchange.ts";
-import { Problem } from "../problem.ts";
+import type { Head, Incoming, Reply, Serve } from "../http/exchange.ts";
+import { waitUntil } from "../support/background.ts";
+import { Problem } from "../support/problem.ts";
 import { hookImageCache } from "./image-hook.ts";
 import { messagesFor } from "./messages.ts";
 import { type RequestChecks, type RequestState, requestStates } from "./request-state.ts";

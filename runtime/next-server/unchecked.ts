@@ -1,9 +1,9 @@
 // What becomes of an answer that Next.js gives while a check is still due.
 import { readFileSync } from "node:fs";
 import { STATUS_CODES } from "node:http";
-import { namesOf } from "../../authorizer/names.ts";
-import { type Head, type Serve, uncached } from "../guard/exchange.ts";
-import { Problem } from "../problem.ts";
+import { namesOf } from "../../authorizer/policy/names.ts";
+import { type Head, type Serve, uncached } from "../http/exchange.ts";
+import { Problem } from "../support/problem.ts";
 import type { RequestState } from "./request-state.ts";
 
 interface EdgeManifest {

@@ -3,7 +3,7 @@
 import type * as Documents from "@aws-sdk/lib-dynamodb";
 import { marshall, unmarshall } from "@aws-sdk/util-dynamodb";
 import { callAws } from "../aws/json-call.ts";
-import { Problem } from "../problem.ts";
+import { Problem } from "../support/problem.ts";
 import type { Fields } from "./expressions.ts";
 
 type Marshalled = Parameters<typeof unmarshall>[0];

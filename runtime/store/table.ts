@@ -1,5 +1,5 @@
 import { isRefusal } from "../aws/json-call.ts";
-import { log, Problem, problemIn, unavailable } from "../problem.ts";
+import { log, Problem, problemIn, unavailable } from "../support/problem.ts";
 import { client } from "./client.ts";
 import { Expressions, type Fields } from "./expressions.ts";
 

@@ -162,7 +162,7 @@ describe("a rewrite to another host", () => {
 
   test("carries a token that was issued for another service", async () => {
     const { url, requests } = await otherHost();
-    const { token } = (await stack.admin.renew("internal", `?audience=${BILLING}`)).json;
+    const { token } = (await stack.admin.refresh("internal", `?audience=${BILLING}`)).json;
     await stack.call(`/via-proxy?to=${url}`, bearer(token));
     expect(requests[0].headers.authorization).toBe(`Bearer ${token}`);
   });

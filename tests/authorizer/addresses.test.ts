@@ -1,10 +1,10 @@
 // A prefix names a route, and the route is closed at each address and under each name that Next.js gives it.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decide } from "../../authorizer/decision.ts";
-import { namesOf } from "../../authorizer/names.ts";
-import { definePolicy } from "../../authorizer/rules.ts";
-import { policyByAddress } from "../../authorizer/site.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import { namesOf } from "../../authorizer/policy/names.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
+import { policyByAddress } from "../../authorizer/policy/site.ts";
 import { holds } from "../support/property.ts";
 
 const pathOf = (maxLength) =>

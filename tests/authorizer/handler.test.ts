@@ -2,7 +2,7 @@ import { afterAll, beforeEach, expect, test } from "vitest";
 import { findBaseUrl } from "../../authorizer/lambda/base-url.ts";
 import { createHandler } from "../../authorizer/lambda/handler.ts";
 import { parseMethodArn } from "../../authorizer/lambda/method-arn.ts";
-import { definePolicy } from "../../authorizer/rules.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 import policy from "../../policy.ts";
 import { authorizerEvent, statusOf } from "../support/authorizer-event.ts";
 import { startIssuer } from "../support/issuer.ts";

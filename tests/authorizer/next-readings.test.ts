@@ -1,7 +1,7 @@
 // Paths that Next.js serves as another, judged by the path alone.
 import { expect, test } from "vitest";
-import { decide } from "../../authorizer/decision.ts";
-import { definePolicy } from "../../authorizer/rules.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 
 const admins = [{ realm: "internal", role: "admin" }];
 const admin = { realm: "internal", roles: ["admin"] };

@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { bearerToken, cookieValues, isFromOtherOrigin } from "../../authorizer/credentials.ts";
 import { parseMethodArn } from "../../authorizer/lambda/method-arn.ts";
-import { rulesFor } from "../../authorizer/matching.ts";
-import { definePolicy } from "../../authorizer/rules.ts";
-import { cleanUrl } from "../../authorizer/urls.ts";
+import { rulesFor } from "../../authorizer/policy/matching.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
+import { cleanUrl } from "../../authorizer/support/urls.ts";
+import { bearerToken, cookieValues, isFromOtherOrigin } from "../../authorizer/tokens/credentials.ts";
 import { holds } from "../support/property.ts";
 
 const PREFIXES = ["/a/s/k", "/a/s", "/a"];

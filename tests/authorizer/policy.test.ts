@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { decide } from "../../authorizer/decision.ts";
-import { definePolicy, METHODS } from "../../authorizer/rules.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import { definePolicy, METHODS } from "../../authorizer/policy/rules.ts";
 import policy from "../../policy.ts";
 import { holds } from "../support/property.ts";
 

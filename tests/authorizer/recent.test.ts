@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Recent } from "../../authorizer/recent.ts";
+import { Recent } from "../../authorizer/support/recent.ts";
 import { holds } from "../support/property.ts";
 
 test("it is bounded, keeps the latest half, and never gives a replaced value", () => {

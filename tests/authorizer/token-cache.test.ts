@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { afterAll, expect, test, vi } from "vitest";
-import { KeySet } from "../../authorizer/keys.ts";
-import { Revocations } from "../../authorizer/revocations.ts";
-import { TokenChecker } from "../../authorizer/tokens.ts";
+import { TokenChecker } from "../../authorizer/tokens/checker.ts";
+import { KeySet } from "../../authorizer/tokens/keys.ts";
+import { Revocations } from "../../authorizer/tokens/revocation-list.ts";
 import { newKey, startIssuer } from "../support/issuer.ts";
 import { holds } from "../support/property.ts";
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decide } from "../../authorizer/decision.ts";
-import { definePolicy, reachOf } from "../../authorizer/rules.ts";
-import { policyByAddress } from "../../authorizer/site.ts";
+import { decide } from "../../authorizer/policy/decision.ts";
+import { definePolicy, reachOf } from "../../authorizer/policy/rules.ts";
+import { policyByAddress } from "../../authorizer/policy/site.ts";
 import { holds } from "../support/property.ts";
 
 const role = (name) => [{ realm: "internal", role: name }];

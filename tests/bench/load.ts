@@ -2,9 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { TestStack } from "../support/stack.ts";
-import { Person } from "./load/person.ts";
 import { ageKeys, promoteSuccessors } from "./load/rotation.ts";
 import { Tally } from "./load/tally.ts";
+import { Person } from "./load/user.ts";
 import { pick, seededRandom } from "./support/stats.ts";
 
 /** A caller waits as needed to stay under this, which bounds the count as the seconds bound the time. */

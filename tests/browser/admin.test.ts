@@ -55,7 +55,7 @@ describeInBrowser("the admin pages", () => {
     await openPerson(admin, "yus", "Yusuf Sample");
     await button(admin, "End").first().click();
     await eventually(() => button(admin, "End").count()).toBe(1);
-    const statuses = await Promise.all(clients.map(async (client) => (await client.renew("internal")).status));
+    const statuses = await Promise.all(clients.map(async (client) => (await client.refresh("internal")).status));
     expect(statuses.sort()).toEqual([200, 401]);
   });
 

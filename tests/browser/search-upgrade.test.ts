@@ -1,7 +1,7 @@
 // Users whom each release's own code stored, found by this one.
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { personId } from "../../web/lib/auth/people.ts";
+import { userIdOf } from "../../web/lib/users/records.ts";
 import { alertText, describeInBrowser, goto, signedInAt, useBrowser } from "../support/browser.ts";
 import { start, useFolder } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
@@ -69,7 +69,7 @@ describeInBrowser.each(["first", "second"])("the users of the %s release", (rele
     expect(await page.getByRole("searchbox").inputValue()).toBe("typed meanwhile");
 
     const expected = { bird50: "Early Bird50", bird109: "Early Bird109" };
-    for (const q of ["lukasz", "Łukasz Ż", "lz@", "@old-timer", personId("public", "4242")]) expected[q] = name;
+    for (const q of ["lukasz", "Łukasz Ż", "lz@", "@old-timer", userIdOf("public", "4242")]) expected[q] = name;
     for (const [q, found] of Object.entries(expected)) {
       await goto(page, `${ADMIN}?${new URLSearchParams({ q })}`);
       await eventually(shown).toEqual([found]);

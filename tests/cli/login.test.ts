@@ -41,7 +41,7 @@ test("login, token and logout, with the credential readable by its owner alone",
 
   expect([(await realmgate(["logout"], options)).status, readdirSync(folder)]).toEqual([0, []]);
   await eventually(statusFor).toBe(401);
-  expect((await browser.renew("internal")).status).toBe(200);
+  expect((await browser.refresh("internal")).status).toBe(200);
 });
 
 test("a denied code signs nothing in, and an ended session says what to run", async () => {

@@ -36,7 +36,7 @@ describe.runIf(PULUMI)("examples/billing, deployed after realmgate", () => {
 
   async function signIn(realm, persona) {
     const client = await local.signedIn(realm, persona);
-    const { status, json } = await client.renew(realm, `?audience=${encodeURIComponent(AUDIENCE)}`);
+    const { status, json } = await client.refresh(realm, `?audience=${encodeURIComponent(AUDIENCE)}`);
     expect(status).toBe(200);
     return { client, token: json.token };
   }

@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { definePolicy } from "../../authorizer/rules.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { writeArchive } from "../../infra/build/archive.ts";
 import { authorizerFiles } from "../../infra/build/bundle.ts";
 import { listFiles } from "../../infra/build/files.ts";

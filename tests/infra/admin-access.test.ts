@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { definePolicy } from "../../authorizer/rules.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { adminWarnings } from "../../infra/build/admin-access.ts";
 import starterPolicy from "../../policy.ts";
 import { realmgate } from "../support/command.ts";

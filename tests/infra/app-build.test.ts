@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { definePolicy } from "../../authorizer/rules.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { Archive, readTree } from "../../infra/build/archive.ts";
 import { compileApp, envFileVariables } from "../../infra/build/hosted-app.ts";
 import { retarget } from "../../infra/build/native.ts";

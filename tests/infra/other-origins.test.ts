@@ -1,7 +1,7 @@
 // What the gateway is told of a policy's cors, and of clients.
 import { waitForRPCs } from "@pulumi/pulumi/runtime/settings.js";
 import { expect, test } from "vitest";
-import { describeAuth } from "../../authorizer/realms.ts";
+import { describeAuth } from "../../authorizer/stack/realms.ts";
 import { Authorizer } from "../../infra/components.ts";
 import { buildWith, declare, mockPulumi, resolved } from "./declare.ts";
 

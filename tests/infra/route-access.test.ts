@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { definePolicy } from "../../authorizer/rules.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { checkAgainstApp } from "../../infra/build/policy-checks.ts";
 import { accessByRoute, policyWarnings } from "../../infra/build/route-access.ts";
 

@@ -3,7 +3,7 @@ import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { DEVICE_GRANT } from "../../web/lib/clients/metadata.ts";
+import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
 import { call } from "../support/client.ts";
 import { useFolder } from "../support/command.ts";
 import { checkOutRelease } from "../support/releases.ts";
@@ -81,7 +81,7 @@ describe("an app that the second release adopted", () => {
   async function grantTo(id) {
     const { user_code: userCode, device_code } = (await asClient(id, "device")).json;
     await shared.admin.post("/api/auth/internal/device/decide", { userCode, approve: true });
-    return (await asClient(id, "token", { grant_type: DEVICE_GRANT, device_code })).json.refresh_token;
+    return (await asClient(id, "token", { grant_type: DEVICE_GRANT_TYPE, device_code })).json.refresh_token;
   }
 
   beforeAll(async () => {

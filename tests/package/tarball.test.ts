@@ -38,7 +38,7 @@ function billingTokens() {
   return Promise.all(
     people.map(
       async ([realm, persona]) =>
-        (await (await shared.stack.signedIn(realm, persona)).renew(realm, `?audience=${BILLING}`)).json.token,
+        (await (await shared.stack.signedIn(realm, persona)).refresh(realm, `?audience=${BILLING}`)).json.token,
     ),
   );
 }

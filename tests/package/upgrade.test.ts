@@ -65,7 +65,7 @@ function keepsItsPromises() {
   test("the session and the tables' data are there", async () => {
     const { admin } = shared;
     admin.forgetToken("internal");
-    expect((await admin.renew("internal")).status).toBe(200);
+    expect((await admin.refresh("internal")).status).toBe(200);
     for (const [path, value] of Object.entries(VALUES)) expect((await admin.call(path)).json).toEqual({ value });
     expect((await admin.call("/api/sso/internal/note")).json).toBe("a note");
   });

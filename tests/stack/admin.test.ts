@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { decodeJwt } from "jose";
 import { beforeAll, expect, test } from "vitest";
 import { partitionsOf } from "../../web/lib/audit/event.ts";
-import { adminApi } from "../support/trail.ts";
+import { adminApi } from "../support/audit-log.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const ADMIN = "/sso/internal/admin";
@@ -73,7 +73,7 @@ test("only an admin may act, and not to block themselves", async () => {
     method: "PUT",
   });
   const nobody = await staff.admin.call(`${adminApi("public", "nobody")}/block`, { method: "PUT" });
-  expect([own.status, nobody.status, (await octo.renew("public")).status]).toEqual([409, 404, 200]);
+  expect([own.status, nobody.status, (await octo.refresh("public")).status]).toEqual([409, 404, 200]);
   expect((await staff["no-role"].call(EXPORT)).status).toBe(403);
 });
 
@@ -89,7 +89,7 @@ test("a block that lands in the middle of a sign-in leaves no token", async () =
   };
   const client = stack.client();
   expect((await client.signIn("public", persona)).text).toContain("has blocked this account");
-  expect([client.token("public"), (await client.renew("public")).status]).toEqual([undefined, 401]);
+  expect([client.token("public"), (await client.refresh("public")).status]).toEqual([undefined, 401]);
 });
 
 test("in the export a name stays text", async () => {

@@ -4,8 +4,8 @@ import { marshall } from "@aws-sdk/util-dynamodb";
 import { decodeJwt } from "jose";
 import { expect, onTestFinished, test, vi } from "vitest";
 import staffValue from "../../examples/starter/tables/staff-value.table.ts";
+import { adminApi, trailOf } from "../support/audit-log.ts";
 import { faulty } from "../support/faults.ts";
-import { adminApi, trailOf } from "../support/trail.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const stack = useStack({ tokenTtlSeconds: "30", auditRetentionDays: "7" });
@@ -28,7 +28,7 @@ test("a person's whole story is in the trail, with who did what", async () => {
   const whileSignedIn = await stack.items("AUTH_TABLE");
   stack.editPersona("microsoft", persona, undefined);
   await sleep(10_000);
-  await last.renew("internal");
+  await last.refresh("internal");
 
   const events = await trailOf(stack);
   const story = events.filter(({ actor, subject }) => [actor.sub, subject?.sub].includes(sub));

@@ -16,7 +16,7 @@ test("a new authSecret ends approved device codes too, and the admin page lists 
   // A session of format 1 does not say which secret it was made under.
   await stack.changeRecord(`session#public#${claimsOf(early).sid}`, { fingerprint: undefined });
   await stack.start({ authSecret });
-  expect([(await poll()).json.reason, (await person.renew("public")).status]).toEqual(["access_denied", 401]);
+  expect([(await poll()).json.reason, (await person.refresh("public")).status]).toEqual(["access_denied", 401]);
   expect((await earlyPoll()).json.reason).toBe("access_denied");
   const admin = await stack.signedIn("internal", "admin");
   expect((await admin.open(`/sso/internal/admin/people/public/${claimsOf(person).sub}`)).text).toContain(
@@ -36,7 +36,7 @@ test("a lowered idle limit, and a provider that is gone, reach them", async () =
     });
   await Promise.all([lastUsed(idle, 61), lastUsed(busy, 59)]);
   await stack.start({ authSecret, publicSessionIdleSeconds: "3600", microsoftClientId: "", microsoftClientSecret: "" });
-  const answers = [await idle.renew("public"), await busy.renew("public"), await staff.renew("internal")];
+  const answers = [await idle.refresh("public"), await busy.refresh("public"), await staff.refresh("internal")];
   expect(answers.map(({ status }) => status)).toEqual([401, 200, 401]);
   expect(answers[1].json.expiresIn).toBeGreaterThan(800);
 });

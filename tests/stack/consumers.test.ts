@@ -15,7 +15,7 @@ import { useStack } from "../support/use-stack.ts";
 const audience = "https://billing.example.com";
 const stack = useStack({ audiences: JSON.stringify([audience, "reports"]) });
 const tokenFor = async (client, realm, asked = audience) =>
-  (await client.renew(realm, `?audience=${encodeURIComponent(asked)}`)).json.token;
+  (await client.refresh(realm, `?audience=${encodeURIComponent(asked)}`)).json.token;
 
 /** A staff token for billing, and two that billing must refuse. */
 async function tokens() {
@@ -59,7 +59,7 @@ test("an audience is taken as people type it, and only one at a time", async () 
   const client = await stack.signedIn("public", "octo");
   expect(decodeJwt(await tokenFor(client, "public", " HTTPS://Billing.Example.com/")).aud).toBe(audience);
   for (const query of ["?audience=", "?audience=reports&audience=reports"])
-    expect((await client.renew("public", query)).status).toBe(400);
+    expect((await client.refresh("public", query)).status).toBe(400);
 });
 
 test("while the gate fails, CloudFront serves no old list", async () => {

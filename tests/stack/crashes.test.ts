@@ -1,10 +1,10 @@
 import { decodeJwt } from "jose";
 import { expect, test } from "vitest";
+import { adminApi } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty } from "../support/faults.ts";
-import { adminApi } from "../support/trail.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const stack = useStack();
@@ -52,7 +52,7 @@ test("killed during a write, the app acknowledges nothing, keeps a whole value, 
   const answer = await client.post(VALUE, { value: "cut short" });
   expect([kill.happened, answer.status >= 500, typeof answer.json.message]).toEqual([true, true, "string"]);
   expect(["acknowledged", "cut short"]).toContain((await client.call(VALUE)).json.value);
-  expect((await client.renew("public")).status).toBe(200);
+  expect((await client.refresh("public")).status).toBe(200);
 });
 
 const failingWriteOf = (marker) =>
@@ -77,7 +77,7 @@ test("a sign-out that stored nothing says so, and leaves the session whole", asy
   expect((await client.post("/api/auth/public/sign-out")).status).toBe(503);
   stack.intercept = undefined;
   const { sessions } = (await stack.call("/api/auth/public/revoked")).json;
-  expect([sessions.includes(decodeJwt(client.token("public")).sid), (await client.renew("public")).status]).toEqual([
+  expect([sessions.includes(decodeJwt(client.token("public")).sid), (await client.refresh("public")).status]).toEqual([
     false,
     200,
   ]);
@@ -101,7 +101,7 @@ test("lifting a block that was cut short does not bring its sessions back", asyn
   expect((await admin.call(block, { method: "PUT" })).status).toBe(503);
   stack.intercept = undefined;
   await admin.call(block, { method: "DELETE" });
-  expect((await person.renew("public")).status).toBe(401);
+  expect((await person.refresh("public")).status).toBe(401);
 });
 
 test("a delete that lands but is answered late is not reported as missing", async () => {

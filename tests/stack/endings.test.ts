@@ -4,11 +4,11 @@ import { DynamoDBDocument } from "@aws-sdk/lib-dynamodb";
 import { decodeJwt } from "jose";
 import { beforeAll, describe, expect, test } from "vitest";
 import { digest } from "../../web/lib/store/records.ts";
+import { adminApi, trailOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty, isFrom } from "../support/faults.ts";
-import { adminApi, trailOf } from "../support/trail.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const stack = useStack();
@@ -52,7 +52,7 @@ describe("an admin whose token still works", () => {
       const { status, json } = await admin.client.call(`${target.api}/${path}`, { method });
       expect([path, status, json.reason]).toEqual([path, 401, "no-session"]);
     }
-    expect((await target.client.renew("public")).status).toBe(200);
+    expect((await target.client.refresh("public")).status).toBe(200);
   });
 
   test("cannot lift a block of their own that lands just after that check", async () => {
@@ -64,14 +64,14 @@ describe("an admin whose token still works", () => {
       return false;
     };
     expect((await admin.client.call(`${admin.api}/block`, { method: "DELETE" })).json.reason).toBe("own-account");
-    expect((await admin.client.renew("internal")).status).toBe(401);
+    expect((await admin.client.refresh("internal")).status).toBe(401);
   });
 });
 
 test("an admin is not told that a session has ended when it is somebody else's", async () => {
   const [one, other] = [await newUser(), await newUser()];
   expect((await asAdmin("DELETE", `${one.api}/sessions/${other.sid}`)).status).toBe(404);
-  expect((await other.client.renew("public")).status).toBe(200);
+  expect((await other.client.refresh("public")).status).toBe(200);
 });
 
 test("a block whose revocation fails says so, is not shown as done, and finishes by itself", async () => {
@@ -148,7 +148,7 @@ test("lifting a block of format 2 that left a session does not bring it back", a
   const user = await newUser();
   await stack.changeRecord(user.key, { blocked: true });
   expect((await asAdmin("DELETE", `${user.api}/block`)).status).toBe(200);
-  expect((await user.client.renew("public")).status).toBe(401);
+  expect((await user.client.refresh("public")).status).toBe(401);
 });
 
 test("among 1,000 old sessions a block ends the live one first, and the rest go by themselves", async () => {

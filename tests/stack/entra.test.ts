@@ -27,7 +27,7 @@ test("a loop of renewals is no loop of calls to Entra, and keeps no role for lon
   };
   const tokens = [];
   while (tokens.length < 40 || tokens.at(-1).roles.length > 0) {
-    const answers = await Promise.all(Array.from({ length: 4 }, () => client.renew("internal")));
+    const answers = await Promise.all(Array.from({ length: 4 }, () => client.refresh("internal")));
     tokens.push(...answers.map(({ json }) => decodeJwt(json.token)));
   }
   expect(redemptions).toBeLessThanOrEqual((Date.now() - changedAt) / RECHECK_MS + 1);
@@ -43,10 +43,10 @@ test.each(["invalid_grant", "interaction_required"])(
     stack.intercept = (_service, request, response, body) =>
       isRedemption(request, body) &&
       Boolean(response.writeHead(400, { "content-type": "application/json" }).end(JSON.stringify({ error })));
-    expect((await client.renew("internal")).status).toBe(401);
+    expect((await client.refresh("internal")).status).toBe(401);
     stack.intercept = undefined;
     client.cookies = cookies;
-    expect((await client.renew("internal")).status).toBe(401);
+    expect((await client.refresh("internal")).status).toBe(401);
   },
 );
 
@@ -54,7 +54,7 @@ test("a session whose roles outgrow the cookie ends, and the next sign-in says w
   const persona = stack.newStaff({ roles: ["admin"] });
   const client = await stack.signedIn("internal", persona);
   stack.editPersona("microsoft", persona, { roles: Array.from({ length: 300 }, (_, index) => `Sample.Role.${index}`) });
-  await eventually(async () => (await client.renew("internal")).status).toBe(401);
+  await eventually(async () => (await client.refresh("internal")).status).toBe(401);
   expect((await client.signIn("internal", persona)).text).toContain("more roles than a cookie");
 });
 
@@ -125,7 +125,7 @@ describe("an ID token is verified in full", () => {
     await sleep(RECHECK_MS);
     for (const [index, [forgery, roles]] of cases.entries()) {
       entraAnswers(async () => [await idTokenFor(personas[index], undefined, forgery)]);
-      const { token } = (await clients[index].renew("internal")).json;
+      const { token } = (await clients[index].refresh("internal")).json;
       expect(token && decodeJwt(token).roles).toEqual(roles);
     }
   });
@@ -141,7 +141,7 @@ test("throttling and an expired secret are outages, and Retry-After is honoured"
   await sleep(RECHECK_MS);
   for (const [index, answer] of answers.entries()) {
     entraAnswers(() => answer);
-    expect((await clients[index].renew("internal")).status).toBe(200);
+    expect((await clients[index].refresh("internal")).status).toBe(200);
   }
   expect(stack.lines.join("\n")).toContain('"reason":"bad-credentials"');
 
@@ -150,7 +150,7 @@ test("throttling and an expired secret are outages, and Retry-After is honoured"
   stack.intercept = (_service, request, _response, body) => {
     if (isRedemption(request, body)) redemptions += 1;
   };
-  for (const client of clients) expect((await client.renew("internal")).status).toBe(200);
+  for (const client of clients) expect((await client.refresh("internal")).status).toBe(200);
   expect(redemptions).toBe(2);
 });
 
@@ -181,8 +181,8 @@ test("however Entra is down, the last roles serve for the grace, then 503, and t
   await Promise.all(
     clients.map(async (client) => {
       const limit = claimsOf(client).iat + TTL + GRACE;
-      let answer = await client.renew("internal");
-      for (; answer.status === 200; answer = await client.renew("internal")) await sleep(500);
+      let answer = await client.refresh("internal");
+      for (; answer.status === 200; answer = await client.refresh("internal")) await sleep(500);
       expect(claimsOf(client)).toMatchObject({ exp: limit, roles: ["admin"] });
       expect([answer.status, answer.json.reason, answer.headers["set-cookie"]]).toEqual([
         503,
@@ -198,5 +198,5 @@ test("however Entra is down, the last roles serve for the grace, then 503, and t
   expect(own.text).toMatch(/Your session is kept.*Sign out everywhere/s);
 
   stack.intercept = undefined;
-  for (const kept of clients) await eventually(async () => (await kept.renew("internal")).status).toBe(200);
+  for (const kept of clients) await eventually(async () => (await kept.refresh("internal")).status).toBe(200);
 });

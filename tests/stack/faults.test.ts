@@ -31,7 +31,7 @@ function expectOutage({ status, json, headers }, cause) {
 /** With no restart, everybody is still signed in, the last acknowledged write is there, and the policy holds. */
 async function expectRecovery(value) {
   stack.intercept = undefined;
-  await eventually(() => statusOf(people.admin.renew("internal"))).toBe(200);
+  await eventually(() => statusOf(people.admin.refresh("internal"))).toBe(200);
   await eventually(async () => (await people.viewer.call(STAFF)).json.value).toBe(value);
   expect(await statusOf(people.viewer.post(STAFF, { value: "a viewer's" }))).toBe(403);
 }
@@ -54,7 +54,7 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     ];
     const [[written, forbidden], renewed, signedOut, landing] = await Promise.all([
       writeInTurn(),
-      people.admin.renew("internal"),
+      people.admin.refresh("internal"),
       people.viewer.post("/api/auth/internal/sign-out"),
       signingIn.open(callback),
     ]);
@@ -68,7 +68,7 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     const value = await write(`before SSM ${fault}`);
     stack.intercept = faulty("ssm", fault);
     await Promise.all([stack.server.killInstances(), stack.authorizer.killInstances()]);
-    const [renewed, read] = await Promise.all([people.admin.renew("internal"), people.admin.call(STAFF)]);
+    const [renewed, read] = await Promise.all([people.admin.refresh("internal"), people.admin.call(STAFF)]);
     expectOutage(renewed, /SSM/);
     expectOutage(read, /SSM/);
     await eventually(lastCause).toMatch(/SSM/);
@@ -112,7 +112,7 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     stack.intercept = faulty(name.toLowerCase(), fault, ({ url }) => path.test(url));
     const client = stack.client();
     expect((await client.signIn(realm, persona)).text).toContain(`${name} could not be reached`);
-    expect([await statusOf(client.renew(realm)), await statusOf(people.viewer.call(STAFF))]).toEqual([401, 200]);
+    expect([await statusOf(client.refresh(realm)), await statusOf(people.viewer.call(STAFF))]).toEqual([401, 200]);
     stack.intercept = undefined;
     await client.signIn(realm, persona);
     expect(client.token(realm)).toBeDefined();

@@ -95,7 +95,7 @@ describe("a plain form signs out", () => {
       headers: { "content-type": "application/x-www-form-urlencoded", origin },
     });
     client.cookies = before;
-    return { status, location: headers.location, renewal: (await client.renew("public")).status };
+    return { status, location: headers.location, renewal: (await client.refresh("public")).status };
   }
 
   test.each([["/bye?a=1", "/bye?a=1"], ...ELSEWHERE.map((next) => [next, "/"])])(

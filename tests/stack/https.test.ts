@@ -21,7 +21,7 @@ test("on https every cookie is Secure, the session's is bound to the host, and t
   const finished = await client.call(`/api/auth/public/callback/github?code=sample&state=${state}`);
   expect(finished.headers.location).toBe(`${SITE}/sso/public`);
   expect([...client.cookies.keys()].sort()).toEqual(["__Host-realmgate_public.session_token", "__auth_jwt_public"]);
-  expect((await client.renew("public")).status).toBe(200);
+  expect((await client.refresh("public")).status).toBe(200);
 
   const signedOut = await client.post("/api/auth/public/sign-out");
   for (const line of [started, finished, signedOut].flatMap(({ headers }) => headers["set-cookie"])) {

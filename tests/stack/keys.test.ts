@@ -1,9 +1,9 @@
 import { decodeProtectedHeader } from "jose";
 import { expect, test } from "vitest";
 import { createVerifier } from "../../authorizer/verify.ts";
+import { trailOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
-import { trailOf } from "../support/trail.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const HOUR = 3_600_000;
@@ -25,7 +25,7 @@ async function age(ms) {
 test("a new key is published a day before it signs, and the old one stays for its tokens and is then deleted", async () => {
   const client = await stack.signedIn("public", "octo");
   const oldToken = client.token("public");
-  const signer = async () => kidOf((await client.renew("public")).json.token);
+  const signer = async () => kidOf((await client.refresh("public")).json.token);
   await age(29 * 24 * HOUR);
   await eventually(async () => (await Promise.all([published(), published(), published()])).flat()).toHaveLength(6);
   const [oldKey, newKey, ...more] = (await stack.dynamo.get(ring())).Item.keys.map(({ kid }) => kid);
@@ -69,9 +69,9 @@ test("a changed authSecret ends sessions, keeps people and their data, and never
   const staffToken = staff.token("internal");
   await staff.post("/api/auth/internal/sign-out");
   await eventually(() => statusFor(staffToken)).toBe(401);
-  expect([(await client.renew("public")).status, (await staff.renew("internal")).status]).toEqual([401, 401]);
+  expect([(await client.refresh("public")).status, (await staff.refresh("internal")).status]).toEqual([401, 401]);
   const again = await stack.signedIn("public", "octo");
   expect((await again.call(VALUE)).json.value).toBe("kept");
   expect(await statusFor(before)).toBe(200);
-  expect((await (await stack.signedIn("internal", "admin")).renew("internal")).status).toBe(200);
+  expect((await (await stack.signedIn("internal", "admin")).refresh("internal")).status).toBe(200);
 });

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeJwt } from "jose";
 import { beforeAll, test } from "vitest";
-import { REALMS } from "../../authorizer/realms.ts";
+import { REALMS } from "../../authorizer/stack/realms.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const stack = useStack({ tokenTtlSeconds: "5", publicSessionIdleSeconds: "12", publicSessionMaxSeconds: "20" });
@@ -9,13 +9,13 @@ const until = (seconds) => sleep(seconds * 1000 - Date.now());
 
 // The first sign-in starts instances and makes a key, which may take longer than these tokens live.
 beforeAll(() =>
-  Promise.all(REALMS.map((realm) => stack.call(`/api/auth/${realm}/jwks`).then(() => stack.client().renew(realm)))),
+  Promise.all(REALMS.map((realm) => stack.call(`/api/auth/${realm}/jwks`).then(() => stack.client().refresh(realm)))),
 );
 
 test.concurrent("a session that is not renewed ends at its idle limit", async ({ expect }) => {
   const client = await stack.signedIn("public", "octo");
   await sleep(12_100);
-  expect((await client.renew("public")).status).toBe(401);
+  expect((await client.refresh("public")).status).toBe(401);
 });
 
 test.concurrent("a busy one outlives that, and ends at its absolute limit, as does its last token", async ({
@@ -24,7 +24,7 @@ test.concurrent("a busy one outlives that, and ends at its absolute limit, as do
   const client = await stack.signedIn("public", "octo");
   const { iat: signedInAt } = decodeJwt(client.token("public"));
   let last = client.token("public");
-  for (; (await client.renew("public")).status === 200; await sleep(500)) last = client.token("public");
+  for (; (await client.refresh("public")).status === 200; await sleep(500)) last = client.token("public");
   expect(decodeJwt(last).exp - signedInAt).toBeGreaterThan(12);
   expect(decodeJwt(last).exp - signedInAt).toBeLessThanOrEqual(20);
 });

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { RATES } from "../../web/lib/auth/endpoints/rates.ts";
+import { RATES } from "../../web/lib/http/rate-limit.ts";
 import { bearer } from "../support/client.ts";
 import { useStack } from "../support/use-stack.ts";
 

@@ -2,16 +2,17 @@
 import fc from "fast-check";
 import { decodeJwt, decodeProtectedHeader } from "jose";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { Cached } from "../../authorizer/cached.ts";
-import { Guard, publishedBy } from "../../authorizer/guard.ts";
 import { askAws } from "../../authorizer/lambda/aws.ts";
 import { ownSource } from "../../authorizer/lambda/own-source.ts";
-import { EDGE_MAX_AGE_MS } from "../../authorizer/revocations.ts";
+import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
+import { Cached } from "../../authorizer/support/cached.ts";
+import { EDGE_MAX_AGE_MS } from "../../authorizer/tokens/revocation-list.ts";
+import { publishedBy } from "../../authorizer/tokens/trust-source.ts";
 import policy from "../../policy.ts";
-import { openCheckpoint } from "../../runtime/guard/checkpoint.ts";
-import { publicKeys } from "../../web/lib/auth/keys.ts";
-import { revocationList } from "../../web/lib/auth/revocations.ts";
-import { DEVICE_GRANT } from "../../web/lib/clients/metadata.ts";
+import { createGuard } from "../../runtime/guard/create.ts";
+import { publicKeys } from "../../web/lib/keys/signing-keys.ts";
+import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
+import { revocationList } from "../../web/lib/sessions/revocation-list.ts";
 import { Client } from "../support/client.ts";
 import { faulty } from "../support/faults.ts";
 import { inProcess } from "../support/in-process.ts";
@@ -45,9 +46,10 @@ beforeAll(() => {
   );
   const atHand = { source: { jwks: publicKeys, revocations: revocationList } };
   guards.push(
-    openCheckpoint({ policy, basePath: "", locales: [] }, stack.url, atHand).guard,
+    createGuard({ policy, basePath: "", locales: [] }, stack.url, atHand).verifier,
     ...[source, own].map(
-      (source) => new Guard({ auth, audience: stack.url, policy, source, whenRevocationsUnavailable: "refuse" }),
+      (source) =>
+        new RequestVerifier({ auth, audience: stack.url, policy, source, whenRevocationsUnavailable: "refuse" }),
     ),
   );
 });
@@ -118,7 +120,7 @@ const STEPS = {
     const { realm, person, startedAt, client } = session;
     const { user_code: userCode, device_code } = (await post(realm, "device")).json;
     await client.post(`/api/auth/${realm}/device/decide`, { userCode, approve: true });
-    const { json: tokens } = await post(realm, "token", { grant_type: DEVICE_GRANT, device_code });
+    const { json: tokens } = await post(realm, "token", { grant_type: DEVICE_GRANT_TYPE, device_code });
     seen.outcomes.add("granted");
     world.sessions = [...world.sessions.slice(-3), { realm, person, startedAt, tokens }];
     keepToken(world, world.sessions.at(-1));
@@ -142,7 +144,7 @@ const STEPS = {
   },
   async renew(world, { session }) {
     if (!session) return;
-    const { status } = await (session.tokens ? refreshGrant(session) : session.client.renew(session.realm));
+    const { status } = await (session.tokens ? refreshGrant(session) : session.client.refresh(session.realm));
     seen.outcomes.add(`renewal ${status}`);
     if (mustRenew(session, world, Date.now())) expect(status).toBe(200);
     if (status === 200) keepToken(world, session);

@@ -124,7 +124,7 @@ test("a stack with no credentials starts, and each page says what to set", async
     expect((await bare.client().post("/api/auth/public/sign-in/social", { provider: "github" })).json.reason).toBe(
       "not-configured",
     );
-    expect((await bare.client().renew("internal")).status).toBe(401);
+    expect((await bare.client().refresh("internal")).status).toBe(401);
   } finally {
     await bare.remove();
   }

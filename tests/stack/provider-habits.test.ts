@@ -73,7 +73,7 @@ describe("a rotated refresh token", () => {
   async function expectStillSignedIn(user) {
     await makeDue(user);
     real.corp.accounts[user.sub] = { ...ADMIN, groups: ["viewer"] };
-    await eventually(async () => (await user.client.renew("internal")).status).toBe(200);
+    await eventually(async () => (await user.client.refresh("internal")).status).toBe(200);
     expect(decodeJwt(user.client.token("internal")).roles).toEqual(["viewer"]);
   }
 
@@ -81,7 +81,7 @@ describe("a rotated refresh token", () => {
     const user = await signIn("corp");
     await makeDue(user);
     failStoreAfterRefresh(() => sleep(2000).then(() => (stack.intercept = undefined)));
-    expect((await user.client.renew("internal")).status).toBe(200);
+    expect((await user.client.refresh("internal")).status).toBe(200);
     await stack.server.killInstances();
     await expectStillSignedIn(user);
   });
@@ -91,7 +91,7 @@ describe("a rotated refresh token", () => {
     await makeDue(user);
     await stack.server.killInstances();
     failStoreAfterRefresh();
-    expect((await user.client.renew("internal")).status).toBe(503);
+    expect((await user.client.refresh("internal")).status).toBe(503);
     stack.intercept = undefined;
     await expectStillSignedIn(user);
   });
@@ -106,7 +106,7 @@ test.each([
   await makeDue(user);
   const from = stack.lines.length;
   real.corp.tamper = (context) => isRefresh(context) && Object.assign(context, { body, status });
-  expect((await user.client.renew("internal")).status).toBe(expected);
+  expect((await user.client.refresh("internal")).status).toBe(expected);
   const logged = () => stack.lines.slice(from).join("\n");
   await eventually(logged).toContain("provider-refused");
   await eventually(() => logged().includes('"reason":"bad-credentials"')).toBe(alarms);

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeJwt } from "jose";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { trailOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { PROVIDER_SECRET, startProvider } from "../support/real-provider.ts";
 import { listen } from "../support/servers.ts";
-import { trailOf } from "../support/trail.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const TTL = 12;
@@ -171,7 +171,7 @@ describe("staff roles are rechecked", () => {
     const { client, sub } = await signIn("corp", ADMIN);
     const { access_token } = (await (await approvedPoll(stack, client))()).json;
     const commandLine = () => stack.call("/api/auth/internal/token", bearer(access_token));
-    const both = () => Promise.all([client.renew("internal"), commandLine(), commandLine()].map(rolesNow));
+    const both = () => Promise.all([client.refresh("internal"), commandLine(), commandLine()].map(rolesNow));
     await sleep(RECHECK_MS);
     expect(await both()).toEqual([["admin"], ["admin"], ["admin"]]);
     await client.post("/api/auth/internal/sign-out");
@@ -196,15 +196,15 @@ describe("staff roles are rechecked", () => {
     changes[untold.sub] = { token: withoutIdToken, userinfo: (context) => delete context.body.realm_access };
     real.corp.accounts[told.sub] = { hd: "example.com", realm_access: { roles: [] } };
     await sleep(RECHECK_MS);
-    expect(await rolesNow(told.client.renew("internal"))).toEqual([]);
+    expect(await rolesNow(told.client.refresh("internal"))).toEqual([]);
     for (const { client, claims } of [untold, brief, left])
-      expect(decodeJwt((await client.renew("internal")).json.token)).toMatchObject({
+      expect(decodeJwt((await client.refresh("internal")).json.token)).toMatchObject({
         roles: ["admin"],
         exp: claims.exp,
       });
     await sleep((left.claims.exp + 1) * 1000 - Date.now());
     expect(
-      await Promise.all([told, untold, brief, left].map(({ client }) => rolesNow(client.renew("internal")))),
+      await Promise.all([told, untold, brief, left].map(({ client }) => rolesNow(client.refresh("internal")))),
     ).toEqual([[], 401, 401, 401]);
   });
 
@@ -212,11 +212,11 @@ describe("staff roles are rechecked", () => {
     const { client, sub } = await signIn("corp", ADMIN);
     changes[sub] = { token: (context) => Object.assign(context.body, { id_token: "damaged" }) };
     await sleep(RECHECK_MS);
-    expect(await rolesNow(client.renew("internal"))).toEqual(["admin"]);
+    expect(await rolesNow(client.refresh("internal"))).toEqual(["admin"]);
     delete changes[sub];
     real.corp.accounts[sub] = { hd: "example.com" };
     await sleep(RECHECK_MS);
-    expect(await rolesNow(client.renew("internal"))).toEqual([]);
+    expect(await rolesNow(client.refresh("internal"))).toEqual([]);
   });
 });
 
@@ -231,9 +231,9 @@ test("a provider that is removed, or that requires more, ends its sessions and n
     .map((one) => (one.id === "open" ? { ...one, require: { hd: "example.org" } } : one));
   await stack.start({ ...config, providers: JSON.stringify(changed) });
   const answers = [
-    await removed.client.renew("internal"),
-    await tightened.client.renew("public"),
-    await kept.renew("public"),
+    await removed.client.refresh("internal"),
+    await tightened.client.refresh("public"),
+    await kept.refresh("public"),
   ];
   expect(answers.map(({ status }) => status)).toEqual([401, 401, 200]);
 });

@@ -1,6 +1,6 @@
 import { decodeJwt } from "jose";
 import { beforeAll, expect, test } from "vitest";
-import { personId } from "../../web/lib/auth/people.ts";
+import { userIdOf } from "../../web/lib/users/records.ts";
 import { faulty } from "../support/faults.ts";
 import { useStack } from "../support/use-stack.ts";
 
@@ -18,7 +18,7 @@ beforeAll(async () => {
 
 test("a user is found by surname, login, address and sub, and with plain letters", async () => {
   const name = "Łukasz Wiśniewski";
-  const id = Array.from({ length: 2000 }, (_, index) => 5000 + index).find((one) => personId("public", one)[0] === "-");
+  const id = Array.from({ length: 2000 }, (_, index) => 5000 + index).find((one) => userIdOf("public", one)[0] === "-");
   const persona = stack.newGitHubUser({ id, name, login: "Night-Owl", email: "lw@example.com" });
   const { sub } = decodeJwt((await stack.signedIn("public", persona)).token("public"));
   for (const q of [

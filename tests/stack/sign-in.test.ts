@@ -105,7 +105,7 @@ describe("where a sign-in ends", () => {
     const callback = await client.approve("public", "octo");
     await client.open(callback);
     expect(alertOn(await client.open(callback))).toMatch(/already used.*still signed in/);
-    expect((await client.renew("public")).status).toBe(200);
+    expect((await client.refresh("public")).status).toBe(200);
   });
 
   test("another browser cannot finish it, and the retry keeps the address", async () => {
@@ -128,7 +128,7 @@ describe("where a sign-in ends", () => {
     const earlier = stack.client();
     earlier.cookies = new Map(client.cookies);
     await client.signIn("public", "octo");
-    expect([(await earlier.renew("public")).status, (await client.renew("public")).status]).toEqual([401, 200]);
+    expect([(await earlier.refresh("public")).status, (await client.refresh("public")).status]).toEqual([401, 200]);
   });
 });
 
@@ -162,7 +162,7 @@ describe("what the auth endpoints give away", () => {
   test("the token cookie's Max-Age is the token's life, however long the request took", async () => {
     const client = await stack.signedIn("internal", "admin");
     await sleep(1000);
-    expect((await client.renew("internal")).headers["set-cookie"]).toEqual([expect.stringContaining("Max-Age=900;")]);
+    expect((await client.refresh("internal")).headers["set-cookie"]).toEqual([expect.stringContaining("Max-Age=900;")]);
   });
 
   test.each([
@@ -182,7 +182,7 @@ describe("what the auth endpoints give away", () => {
       method,
       headers: { authorization: "Bearer other" },
     });
-    expect([headers["set-cookie"], (await client.renew("public")).status]).toEqual([undefined, 200]);
+    expect([headers["set-cookie"], (await client.refresh("public")).status]).toEqual([undefined, 200]);
   });
 
   test("under another of its names, the sign-in names the site's own address", async () => {
@@ -214,14 +214,14 @@ describe("what the auth endpoints give away", () => {
   test("one realm's session cookie means nothing to the other", async () => {
     const client = await stack.signedIn("public", "octo");
     client.cookies.set("realmgate_internal.session_token", client.cookies.get("realmgate_public.session_token"));
-    expect((await client.renew("internal")).status).toBe(401);
+    expect((await client.refresh("internal")).status).toBe(401);
   });
 
   test("a session's token, as the table holds it, is no cookie without its signature", async () => {
     const client = await stack.signedIn("public", "octo");
     const [token] = client.cookies.get("realmgate_public.session_token").split(".");
     client.cookies.set("realmgate_public.session_token", `${token}.${"A".repeat(43)}`);
-    expect((await client.renew("public")).status).toBe(401);
+    expect((await client.refresh("public")).status).toBe(401);
   });
 
   test("another origin cannot sign anybody out", async () => {
@@ -230,7 +230,7 @@ describe("what the auth endpoints give away", () => {
       method: "POST",
       headers: { origin: "https://other.example" },
     });
-    expect([forged.status, (await client.renew("public")).status]).toEqual([403, 200]);
+    expect([forged.status, (await client.refresh("public")).status]).toEqual([403, 200]);
   });
 
   test("the table holds no provider's token and no private key in the clear, and the log no token", async () => {

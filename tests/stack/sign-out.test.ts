@@ -11,7 +11,7 @@ test("a token alone can end its session, and a bearer that ends nothing is told 
   const client = await stack.signedIn("public", "octo");
   const signOut = async (token) => (await stack.call(SIGN_OUT, { method: "POST", ...bearer(token) })).status;
   expect([await signOut("unknown"), await signOut(client.token("public"))]).toEqual([401, 200]);
-  expect((await client.renew("public")).status).toBe(401);
+  expect((await client.refresh("public")).status).toBe(401);
 });
 
 test("a refusal clears no cookie that was not sent, so it cannot undo another tab's sign-in", async () => {
@@ -55,7 +55,7 @@ test("a stale tab does not sign the next person out everywhere", async () => {
     method: "POST",
     headers: { "x-expected-sub": "another" },
   });
-  expect([stale.status, (await client.renew("public")).status]).toEqual([401, 200]);
+  expect([stale.status, (await client.refresh("public")).status]).toEqual([401, 200]);
 });
 
 test("two polls that have both seen an approved code get one session between them", async () => {

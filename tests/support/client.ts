@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { parseSetCookie } from "cookie";
-import { PROVIDER_IDS, tokenCookieName } from "../../authorizer/realms.ts";
+import { PROVIDER_IDS, tokenCookieName } from "../../authorizer/stack/realms.ts";
 
 /** Sends the path byte for byte, which `fetch` would not. `from` is the loopback address to send it from. */
 export async function call(origin, path, { method = "GET", headers = {}, json, body, from } = {}) {
@@ -70,7 +70,7 @@ export class Client {
     return this.call(path, { method: "POST", json });
   }
 
-  renew(realm, query = "") {
+  refresh(realm, query = "") {
     return this.call(`/api/auth/${realm}/token${query}`);
   }
 

@@ -1,5 +1,5 @@
 import { problemResponse } from "../../runtime/http/route.ts";
-import { answerAuthRequest } from "../../web/lib/auth/endpoints/index.ts";
+import { answerAuthRequest } from "../../web/lib/endpoints/table.ts";
 
 /** A transport for `Client` that runs the auth endpoints in this process, with its clock and its environment. */
 export async function inProcess(origin, address, { method, headers, json, body } = {}) {

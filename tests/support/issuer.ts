@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
-import { describeAuth, perRealm } from "../../authorizer/realms.ts";
+import { describeAuth, perRealm } from "../../authorizer/stack/realms.ts";
 
 export async function newKey(kid) {
   const { publicKey, privateKey } = await generateKeyPair("RS256");

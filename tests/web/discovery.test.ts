@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from "vitest";
-import { discover } from "../../web/lib/auth/issuers.ts";
+import { discover } from "../../web/lib/providers/issuers.ts";
 import { listen, sendJson } from "../support/servers.ts";
 
 const server = await listen();

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { planFor, signerIn } from "../../web/lib/auth/key-schedule.ts";
+import { planFor, signerIn } from "../../web/lib/keys/schedule.ts";
 import { holds } from "../support/property.ts";
 
 const HOUR = 3_600_000;

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { onThisSite } from "../../runtime/http/same-site.ts";
-import { networkOf } from "../../web/lib/auth/rate-limit.ts";
-import { fold } from "../../web/lib/auth/search-terms.ts";
+import { networkOf } from "../../web/lib/http/rate-limit.ts";
+import { fold } from "../../web/lib/users/search-terms.ts";
 import { holds } from "../support/property.ts";
 
 const SITE = "https://app.example.com";

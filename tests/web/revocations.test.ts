@@ -1,5 +1,5 @@
 import { afterAll, expect, test, vi } from "vitest";
-import { revocationList, revoke } from "../../web/lib/auth/revocations.ts";
+import { revocationList, revoke } from "../../web/lib/sessions/revocation-list.ts";
 import { startAuthTable } from "../support/dynalite.ts";
 
 const table = await startAuthTable();

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { entriesFor } from "../../web/lib/auth/directory.ts";
-import { searchPrefix, termsOf } from "../../web/lib/auth/search-terms.ts";
+import { entriesFor } from "../../web/lib/users/directory.ts";
+import { searchPrefix, termsOf } from "../../web/lib/users/search-terms.ts";
 import { holds } from "../support/property.ts";
 
 const finds = (typed, labels) => termsOf(labels).some((term) => term.startsWith(searchPrefix(typed)));

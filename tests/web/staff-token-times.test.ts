@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { staffTokenTimes } from "../../web/lib/auth/staff-roles.ts";
+import { staffTokenTimes } from "../../web/lib/sessions/staff-roles.ts";
 
 vi.stubEnv("TOKEN_SETTINGS", JSON.stringify({ tokenTtlSeconds: 900, entraGraceSeconds: 600 }));
 const timesAt = (now, hasFailed) =>

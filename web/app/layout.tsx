@@ -1,14 +1,14 @@
 import type { Metadata } from "next";
 import { headers } from "next/headers";
 import type { ReactNode } from "react";
-import { REALMS, signInPath } from "#authorizer";
-import { brand, brandStyle } from "#runtime/brand.ts";
-import { homePath } from "#runtime/guard-post.ts";
+import { brand, brandStyle } from "#runtime/support/brand.ts";
+import { homePath } from "#runtime/support/guard-context.ts";
 import { NavLinks } from "#web/components/client/nav-links.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";
-import { readNotes } from "#web/lib/page-notes.ts";
+import { readNotes } from "#web/lib/http/page-notes.ts";
 import "./styles/base.css";
 import "./styles/parts.css";
+import { REALMS, signInPath } from "#authorizer/stack/realms.ts";
 
 export async function generateMetadata(): Promise<Metadata> {
   const { name, logo } = brand();

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { homePath } from "#runtime/guard-post.ts";
+import { homePath } from "#runtime/support/guard-context.ts";
 
 export default function NotFound(): ReactNode {
   return (

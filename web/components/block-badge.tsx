@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import type { Person } from "../lib/auth/people.ts";
+import type { User } from "../lib/users/records.ts";
 
 /** Says "Blocked" only once the user's tokens are on the revocation list. */
-export function BlockBadge({ person }: { person: Person }): ReactNode {
-  return <span className="badge danger">{person.isRevoking ? "Block under way" : "Blocked"}</span>;
+export function BlockBadge({ user }: { user: User }): ReactNode {
+  return <span className="badge danger">{user.isRevoking ? "Block under way" : "Blocked"}</span>;
 }

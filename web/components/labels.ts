@@ -1,4 +1,4 @@
-import type { Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
 
 export const REALM_LABELS: Record<Realm, { short: string; title: string; who: string }> = {
   public: { short: "Public", title: "Public sign-in", who: "For anyone with an account below." },

@@ -1,5 +1,5 @@
 import { type ReactNode, Suspense } from "react";
-import { report } from "#runtime/problem.ts";
+import { report } from "#runtime/support/problem.ts";
 import { Alert } from "./parts.tsx";
 
 interface Props {

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { Caller } from "#authorizer";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { SessionProvider } from "./client/session.tsx";
 import { labelsOf } from "./labels.ts";
 

@@ -1,15 +1,15 @@
-import { REFUSED_PATH } from "#authorizer";
-import { answerWith, headOf, type Incoming, type Serve, searchOf, uncached } from "#runtime/guard/exchange.ts";
+import { REFUSED_PATH } from "#authorizer/stack/gate-paths.ts";
 import type { Backend } from "#runtime/guard/guard.ts";
-import { refuse } from "#runtime/guard/refuse.ts";
-import type { Visit } from "#runtime/guard/visit.ts";
-import { homePath } from "#runtime/guard-post.ts";
+import { refuse } from "#runtime/guard/refusal.ts";
+import type { RequestAccess } from "#runtime/guard/request-access.ts";
+import { answerWith, headOf, type Incoming, type Serve, searchOf, uncached } from "#runtime/http/exchange.ts";
 import { problemResponse } from "#runtime/http/route.ts";
 import { onThisSite } from "#runtime/http/same-site.ts";
+import { homePath } from "#runtime/support/guard-context.ts";
 import { refuseClients } from "../lib/admin/access.ts";
 import { ADMIN_API, ADMIN_PATH, EXPORT_PATH } from "../lib/admin/paths.ts";
-import { answerAuthRequest } from "../lib/auth/endpoints/index.ts";
-import { baseUrl } from "../lib/settings.ts";
+import { baseUrl } from "../lib/config/settings.ts";
+import { answerAuthRequest } from "../lib/endpoints/table.ts";
 import type { OpenNext } from "./open-next.ts";
 import { servePage } from "./pages.ts";
 
@@ -40,39 +40,39 @@ function answerAsIssuer({ method, path, query, headers, body }: Incoming, realm:
 }
 
 /** Asks the policy again, so the address can say which request was refused but cannot put words on the page. */
-async function explainRefusal(visit: Visit): Promise<Serve> {
-  const { query } = visit.request;
+async function explainRefusal(access: RequestAccess): Promise<Serve> {
+  const { query } = access.request;
   const next = onThisSite(query.get("next") || homePath(), baseUrl()) ?? baseUrl() + homePath();
-  const refusal = await visit.refusalAt(query.get("path") ?? homePath(), query.get("method") ?? "GET");
-  return refusal ? refuse(visit, refusal, next.slice(baseUrl().length)) : uncached(303, { location: next });
+  const refusal = await access.refusalAt(query.get("path") ?? homePath(), query.get("method") ?? "GET");
+  return refusal ? refuse(access, refusal, next.slice(baseUrl().length)) : uncached(303, { location: next });
 }
 
 /** The gateway would refuse the API's address with JSON. So the page's button comes here, where a refusal is a page. */
-async function leadToExport(visit: Visit): Promise<Serve> {
-  const search = searchOf(visit.request.query);
-  const refusal = await visit.refusalAt(ADMIN_API + EXPORT_PATH, "GET");
+async function leadToExport(access: RequestAccess): Promise<Serve> {
+  const search = searchOf(access.request.query);
+  const refusal = await access.refusalAt(ADMIN_API + EXPORT_PATH, "GET");
   return refusal
-    ? refuse(visit, refusal, `${ADMIN_PATH}/trail${search}`)
+    ? refuse(access, refusal, `${ADMIN_PATH}/trail${search}`)
     : uncached(303, { location: baseUrl() + ADMIN_API + EXPORT_PATH + search });
 }
 
 export function gateBackend(openNext: OpenNext): Backend {
   return {
     handlesSessions: (path) => ISSUER_PATH.test(path),
-    async serve(visit) {
-      const { request } = visit;
+    async serve(access) {
+      const { request } = access;
       const [, realm, endpoint = ""] = ISSUER_PATH.exec(request.path) ?? [];
       if (realm) return answerAsIssuer(request, realm, endpoint);
-      if (request.path === REFUSED_PATH) return explainRefusal(visit);
+      if (request.path === REFUSED_PATH) return explainRefusal(access);
       // For `realmgate smoke`, since a streamed answer with no body is reported to hang on AWS.
       if (request.path === "/sso/public/no-body")
         return uncached(request.method === "POST" ? 202 : 405, { allow: "POST" });
       // Only a stack with no app sends the home page here.
       if (request.path === "/") return uncached(307, { location: `${baseUrl()}/sso/public` });
       // Each page asks too, but Next.js would answer that with a 500.
-      refuseClients(visit.caller);
-      if (request.path === ADMIN_PATH + EXPORT_PATH) return leadToExport(visit);
-      return servePage(visit, openNext);
+      refuseClients(access.caller);
+      if (request.path === ADMIN_PATH + EXPORT_PATH) return leadToExport(access);
+      return servePage(access, openNext);
     },
   };
 }

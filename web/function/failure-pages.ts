@@ -1,10 +1,10 @@
 // The gate's endpoints answer a failure as JSON. A browser that has navigated to one gets a page in its place.
 import { PassThrough } from "node:stream";
 import { text } from "node:stream/consumers";
-import { isRealm, type Realm, signInPath } from "#authorizer";
-import { changing, type Head, type Incoming, type Serve } from "#runtime/guard/exchange.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { isRealm, signInPath } from "#authorizer/stack/realms.ts";
 import { failurePage, plainPage, postButton } from "#runtime/guard/plain-page.ts";
-import { isPageRequest } from "#runtime/guard/refuse.ts";
+import { changing, type Head, type Incoming, isPageRequest, type Serve } from "#runtime/http/exchange.ts";
 
 const SIGN_OUT_PATH = /^\/api\/auth\/(\w+)\/sign-out(-everywhere)?\/?$/;
 /** Links and forms lead to these. Elsewhere `Accept` is not enough, since some HTTP libraries list HTML by default. */

@@ -1,29 +1,30 @@
 // The entry point of the gate's function. Its archive is public, so nothing here trusts what a Next.js build keeps secret.
 import type { APIGatewayProxyEvent } from "aws-lambda";
-import { isAtOrBelow, type Site } from "#authorizer";
-import { settle } from "#runtime/background.ts";
-import { openCheckpoint, readArchived } from "#runtime/guard/checkpoint.ts";
+import type { Site } from "#authorizer/policy/site.ts";
+import { isAtOrBelow } from "#authorizer/stack/gate-paths.ts";
 import { compressing } from "#runtime/guard/compression.ts";
-import { changing, type Head } from "#runtime/guard/exchange.ts";
+import { createGuard, readArchived } from "#runtime/guard/create.ts";
 import { guarded } from "#runtime/guard/guard.ts";
 import { incomingOf, respond } from "#runtime/guard/lambda.ts";
+import { changing, type Head } from "#runtime/http/exchange.ts";
 import { SECURITY_HEADERS } from "#runtime/http/security-headers.ts";
-import { report } from "#runtime/problem.ts";
+import { settle } from "#runtime/support/background.ts";
+import { report } from "#runtime/support/problem.ts";
 import { ADMIN_PATH } from "../lib/admin/paths.ts";
-import { wellKnown } from "../lib/auth/endpoints/published.ts";
-import { publicKeys } from "../lib/auth/keys.ts";
-import { revocationList } from "../lib/auth/revocations.ts";
-import { baseUrl } from "../lib/settings.ts";
+import { baseUrl } from "../lib/config/settings.ts";
+import { wellKnown } from "../lib/endpoints/published.ts";
+import { publicKeys } from "../lib/keys/signing-keys.ts";
+import { revocationList } from "../lib/sessions/revocation-list.ts";
 import { answerFrom, gateBackend } from "./backend.ts";
 import { withFailurePages } from "./failure-pages.ts";
 import { OpenNext } from "./open-next.ts";
 
 const root = import.meta.dirname;
 const backend = gateBackend(new OpenNext(`${root}/web`));
-const checkpoint = openCheckpoint(readArchived<Site>(root, "site.json"), baseUrl(), {
+const guard = createGuard(readArchived<Site>(root, "site.json"), baseUrl(), {
   source: { jwks: publicKeys, revocations: revocationList },
   askGate: async (realm, cookie) =>
-    (await import("../lib/auth/tokens.ts")).renewCookie(realm, cookie).catch((error: unknown) => {
+    (await import("../lib/sessions/tokens.ts")).refreshTokenCookie(realm, cookie).catch((error: unknown) => {
       throw report(error);
     }),
 });
@@ -40,7 +41,7 @@ export const handler = awslambda.streamifyResponse(async (event: APIGatewayProxy
   const request = incomingOf(event);
   // Like the keys, these must be open whatever the policy's default is.
   const metadata = wellKnown(request.method, request.path);
-  const answer = metadata ? answerFrom(metadata, request.method) : guarded(request, checkpoint, backend);
+  const answer = metadata ? answerFrom(metadata, request.method) : guarded(request, guard, backend);
   const serve = withFailurePages(request, answer);
   const holdsSecrets = backend.handlesSessions?.(request.path);
   await respond(request, stream, (reply) =>

@@ -4,8 +4,8 @@ import { finished } from "node:stream/promises";
 import { pathToFileURL } from "node:url";
 import { parseCookie } from "cookie";
 import type { InternalEvent, InternalResult, MiddlewareResult, StreamCreator } from "open-next/types/open-next.js";
-import { waitUntil } from "#runtime/background.ts";
-import { answerWith, headOf, type Incoming, type Serve, searchOf } from "#runtime/guard/exchange.ts";
+import { answerWith, headOf, type Incoming, type Serve, searchOf } from "#runtime/http/exchange.ts";
+import { waitUntil } from "#runtime/support/background.ts";
 
 interface HandlerOptions {
   streamCreator?: StreamCreator;

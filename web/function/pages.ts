@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { changing, type Head, type Incoming, type Serve } from "#runtime/guard/exchange.ts";
 import { refusalAmong } from "#runtime/guard/guard.ts";
 import { handedOver, withoutCookies } from "#runtime/guard/handover.ts";
-import type { Visit } from "#runtime/guard/visit.ts";
-import { NOTES_HEADER, writeNotes } from "../lib/page-notes.ts";
-import { baseUrl } from "../lib/settings.ts";
+import type { RequestAccess } from "#runtime/guard/request-access.ts";
+import { changing, type Head, type Incoming, type Serve } from "#runtime/http/exchange.ts";
+import { baseUrl } from "../lib/config/settings.ts";
+import { NOTES_HEADER, writeNotes } from "../lib/http/page-notes.ts";
 import { eventOf, type OpenNext } from "./open-next.ts";
 
 function contentSecurityPolicy(nonce: string): string {
@@ -34,18 +34,18 @@ function headersForNext({ headers: { cookie, ...headers } }: Incoming): Incoming
 }
 
 /** The SSO pages, the admin pages and their API. */
-export async function servePage(visit: Visit, openNext: OpenNext): Promise<Serve> {
+export async function servePage(access: RequestAccess, openNext: OpenNext): Promise<Serve> {
   const nonce = randomUUID();
   const policy = { "content-security-policy": contentSecurityPolicy(nonce) };
-  const request = handedOver(visit);
+  const request = handedOver(access);
   // Next.js takes the nonce from the request's policy.
   const headers = {
     ...headersForNext(request),
     ...policy,
-    [NOTES_HEADER]: writeNotes({ outages: visit.renewal.outages, nonce }),
+    [NOTES_HEADER]: writeNotes({ outages: access.refreshed.outages, nonce }),
   };
   const { paths, serve } = await openNext.route(eventOf({ ...request, headers }, baseUrl()));
   const withPolicy = (head: Head): Head => ({ ...head, headers: { ...head.headers, ...policy } });
   const answersAsGet = !request.path.startsWith("/api/");
-  return (await refusalAmong(visit, paths, [], answersAsGet)) ?? ((reply) => serve(changing(reply, withPolicy)));
+  return (await refusalAmong(access, paths, [], answersAsGet)) ?? ((reply) => serve(changing(reply, withPolicy)));
 }

@@ -1,7 +1,8 @@
 // The slow step of a build: the app's own `next build`, whose result is kept until a source changes.
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
-import { type AfterBuild, ARCHIVED_PACKS } from "../../../authorizer/site.ts";
+import type { AfterBuild } from "../../../authorizer/stack/app-facts.ts";
+import { ARCHIVED_PACKS } from "../../../authorizer/stack/app-facts.ts";
 import { readTree, writeArchive } from "../archive.ts";
 import { bundle, runtimeModule } from "../bundle.ts";
 import { hashOf, hashOfFile, isEnvFile, textOf } from "../files.ts";

@@ -1,7 +1,7 @@
 // A grant or a session that a deploy has ended stays ended, though the gate got no request in between.
 import * as oidc from "openid-client";
 import { expect, test } from "vitest";
-import { DEVICE_GRANT } from "../../../web/lib/clients/metadata.ts";
+import { DEVICE_GRANT_TYPE } from "../../../web/lib/oauth-server/metadata.ts";
 import { sendJson } from "../../support/servers.ts";
 import { refusalOf, SECRETS, useClients } from "./support.ts";
 
@@ -59,10 +59,15 @@ test("nor do a provider's sessions come back, or the command line's grants", asy
   await atOkta.signIn("internal", "viewer", undefined, "okta");
   const { user_code: userCode, device_code } = await oidc.initiateDeviceAuthorization(commandLine, {});
   await stack.admin.post("/api/auth/internal/device/decide", { userCode, approve: true });
-  const grant = await oidc.genericGrantRequest(commandLine, DEVICE_GRANT, { device_code });
+  const grant = await oidc.genericGrantRequest(commandLine, DEVICE_GRANT_TYPE, { device_code });
   await stack.start({}, stack.dir);
   await deploy();
-  expect([(await atOkta.renew("internal")).status, await refresh(commandLine, grant)]).toEqual([401, "invalid_grant"]);
+  expect([(await atOkta.refresh("internal")).status, await refresh(commandLine, grant)]).toEqual([
+    401,
+    "invalid_grant",
+  ]);
   await atOkta.signIn("internal", "viewer", undefined, "okta");
-  expect([(await atOkta.renew("internal")).status, (await stack.admin.renew("internal")).status]).toEqual([200, 200]);
+  expect([(await atOkta.refresh("internal")).status, (await stack.admin.refresh("internal")).status]).toEqual([
+    200, 200,
+  ]);
 }, 300_000);

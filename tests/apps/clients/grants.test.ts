@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { decodeJwt } from "jose";
 import * as oidc from "openid-client";
 import { describe, expect, test } from "vitest";
-import { listsRedirect } from "../../../web/lib/clients/declared.ts";
-import { DEVICE_GRANT } from "../../../web/lib/clients/metadata.ts";
+import { listsRedirect } from "../../../web/lib/oauth-server/clients.ts";
+import { DEVICE_GRANT_TYPE } from "../../../web/lib/oauth-server/metadata.ts";
 import { digest } from "../../../web/lib/store/records.ts";
+import { adminApi } from "../../support/audit-log.ts";
 import { ROOT } from "../../support/build.ts";
 import { bearer } from "../../support/client.ts";
 import { approvedPoll } from "../../support/device.ts";
 import { eventually } from "../../support/eventually.ts";
 import { importSnippet } from "../../support/manual.ts";
-import { adminApi } from "../../support/trail.ts";
 import { BILLING, PLAIN_HTTP, refusalOf, SECRETS, subOf, useClients, WIKI } from "./support.ts";
 
 const { stack, config, clients, issuer, connect, authorize, grantTo, newAdmin, statusWith } = await useClients();
@@ -55,7 +55,7 @@ describe("signing in to another team's app", () => {
     expect(await refusalOf(oidc.refreshTokenGrant(wiki, third.refresh_token))).toBe("invalid_grant");
     expect(await statusWith(third.access_token, "/api/auth/internal/oauth/userinfo")).toBe(401);
     await eventually(() => statusWith(third.access_token)).toBe(401);
-    expect((await browser.renew("internal")).status).toBe(200);
+    expect((await browser.refresh("internal")).status).toBe(200);
   });
 
   test("a code needs its own client, verifier and address, within its minute, from a person who is still signed in", async () => {
@@ -164,7 +164,7 @@ describe("signing in to another team's app", () => {
     const asked = await oidc.initiateDeviceAuthorization(await connect("agent"), {});
     await stack.viewer.post("/api/auth/internal/device/decide", { userCode: asked.user_code, approve: true });
     const poll = async (id) =>
-      refusalOf(oidc.genericGrantRequest(await connect(id), DEVICE_GRANT, { device_code: asked.device_code }));
+      refusalOf(oidc.genericGrantRequest(await connect(id), DEVICE_GRANT_TYPE, { device_code: asked.device_code }));
     expect(await poll("wiki")).toBe("invalid_grant");
     await stack.changeRecord(`deviceCode#internal#${digest(asked.device_code)}`, {
       expiresAt: new Date().toISOString(),

@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { decodeJwt, generateKeyPair } from "jose";
 import * as oidc from "openid-client";
 import { expect, test } from "vitest";
+import { trailOf } from "../../support/audit-log.ts";
 import { bearer } from "../../support/client.ts";
 import { realmgate, start, useFolder } from "../../support/command.ts";
 import { snippet } from "../../support/manual.ts";
 import { checkOutRelease } from "../../support/releases.ts";
-import { trailOf } from "../../support/trail.ts";
 import { BILLING, PLAIN_HTTP, refusalOf, SECRETS, useClients } from "./support.ts";
 
 const { stack, platform, issuer, connect, grantTo, statusWith } = await useClients();

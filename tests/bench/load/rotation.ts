@@ -1,4 +1,4 @@
-import { REALMS } from "../../../authorizer/realms.ts";
+import { REALMS } from "../../../authorizer/stack/realms.ts";
 
 const DAY_MS = 86_400_000;
 

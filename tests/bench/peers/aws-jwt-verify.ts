@@ -1,6 +1,6 @@
 import { JwtVerifier } from "aws-jwt-verify";
 import { JwtExpiredError } from "aws-jwt-verify/error";
-import { describeAuth } from "../../../authorizer/realms.ts";
+import { describeAuth } from "../../../authorizer/stack/realms.ts";
 import { handlerAround } from "./handler.ts";
 
 const auth = describeAuth(process.env.API_BASE_URL);

@@ -1,6 +1,6 @@
 import { createPublicKey } from "node:crypto";
 import { createVerifier } from "fast-jwt";
-import { describeAuth } from "../../../authorizer/realms.ts";
+import { describeAuth } from "../../../authorizer/stack/realms.ts";
 import { handlerAround } from "./handler.ts";
 import { prepareKeys } from "./keys.ts";
 

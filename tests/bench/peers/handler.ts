@@ -1,15 +1,21 @@
 // What the peers share: our own parsing, decision, revocation list, log line and answer. Only the token check differs.
-import { bearerToken, cookieValues, isFromOtherOrigin, overridesMethod } from "../../../authorizer/credentials.ts";
-import { decide } from "../../../authorizer/decision.ts";
-import { decisionLine } from "../../../authorizer/decision-log.ts";
+
 import { answer } from "../../../authorizer/lambda/answer.ts";
 import { headersOf } from "../../../authorizer/lambda/headers.ts";
 import { requestJson } from "../../../authorizer/lambda/http.ts";
 import { parseMethodArn } from "../../../authorizer/lambda/method-arn.ts";
-import { rulesFor } from "../../../authorizer/matching.ts";
-import { perRealm } from "../../../authorizer/realms.ts";
-import { Revocations, revocationsUrl } from "../../../authorizer/revocations.ts";
-import { realmsOf } from "../../../authorizer/rules.ts";
+import { decide } from "../../../authorizer/policy/decision.ts";
+import { decisionLine } from "../../../authorizer/policy/decision-log.ts";
+import { rulesFor } from "../../../authorizer/policy/matching.ts";
+import { realmsOf } from "../../../authorizer/policy/rules.ts";
+import { perRealm } from "../../../authorizer/stack/realms.ts";
+import {
+  bearerToken,
+  cookieValues,
+  isFromOtherOrigin,
+  overridesMethod,
+} from "../../../authorizer/tokens/credentials.ts";
+import { Revocations, revocationsUrl } from "../../../authorizer/tokens/revocation-list.ts";
 import policy from "../../../policy.ts";
 
 /** @param verify Gives the claims of a good token of either realm, and throws at any other. */

@@ -1,7 +1,7 @@
 // The usual handler: the SDK reads the base URL, and jose fetches the keys.
 import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from "jose";
-import { describeAuth } from "../../../authorizer/realms.ts";
+import { describeAuth } from "../../../authorizer/stack/realms.ts";
 import { handlerAround } from "./handler.ts";
 
 const { Parameter } = await new SSMClient().send(new GetParameterCommand({ Name: process.env.SSM_PARAMETER_NAME }));

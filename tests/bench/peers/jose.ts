@@ -1,6 +1,6 @@
 // One call of jwtVerify with a key that is already imported, which is the least that jose can be asked to do.
 import { importJWK, jwtVerify } from "jose";
-import { describeAuth } from "../../../authorizer/realms.ts";
+import { describeAuth } from "../../../authorizer/stack/realms.ts";
 import { handlerAround } from "./handler.ts";
 import { prepareKeys } from "./keys.ts";
 

@@ -1,6 +1,6 @@
 // The floor for a handler that checks every signature. It is too lax for real use.
 import { createPublicKey, verify } from "node:crypto";
-import { describeAuth } from "../../../authorizer/realms.ts";
+import { describeAuth } from "../../../authorizer/stack/realms.ts";
 import { handlerAround } from "./handler.ts";
 import { prepareKeys } from "./keys.ts";
 

@@ -1,6 +1,6 @@
 // Times what a cold start does with its policy, up to the first decision.
-import { decide } from "../../../authorizer/decision.ts";
-import { policyByAddress } from "../../../authorizer/site.ts";
+import { decide } from "../../../authorizer/policy/decision.ts";
+import { policyByAddress } from "../../../authorizer/policy/site.ts";
 
 process.on("disconnect", () => process.exit());
 process.on("message", ({ size }) => {

@@ -42,7 +42,7 @@ async function countEveryRequest(stack) {
   await client.post("/api/sso/public/value", { value: "hello" });
   // Within the same second, a renewal would have no later expiry to note.
   await sleep(1100);
-  counts.renewal = await count(stack, () => succeeds(client.renew("public")));
+  counts.renewal = await count(stack, () => succeeds(client.refresh("public")));
   counts["protected call"] = await count(stack, () => succeeds(client.call("/api/sso/public/value")));
   counts["admin page"] = await count(stack, () => succeeds(admin.call("/sso/internal/admin")));
   return counts;

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { tokenCookieName } from "../../../authorizer/realms.ts";
+import { tokenCookieName } from "../../../authorizer/stack/realms.ts";
 import { authorizerEvent } from "../../support/authorizer-event.ts";
 
 const ADDED_ON_THE_WAY = {

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { perRealm } from "../../../authorizer/realms.ts";
+import { perRealm } from "../../../authorizer/stack/realms.ts";
 
 export const newId = () => randomBytes(24).toString("base64url");
 export const encodePart = (value) => Buffer.from(JSON.stringify(value)).toString("base64url");

@@ -2,16 +2,16 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { marshall } from "@aws-sdk/util-dynamodb";
 import { openDynalite } from "../../../local/aws/dynalite.ts";
-import { entriesFor } from "../../../web/lib/auth/directory.ts";
-import { personId } from "../../../web/lib/auth/people.ts";
 import { digest } from "../../../web/lib/store/records.ts";
+import { entriesFor } from "../../../web/lib/users/directory.ts";
+import { userIdOf } from "../../../web/lib/users/records.ts";
 
 const BATCH = 25;
 const AT_ONCE = 8;
 
 function personAt(index) {
   const realm = index % 10 === 0 ? "internal" : "public";
-  const id = personId(realm, `seeded-${index}`);
+  const id = userIdOf(realm, `seeded-${index}`);
   // Names fall all over the alphabet, so that a larger seed changes who is on the first page.
   const name = `Person ${createHash("sha256").update(id).digest("hex").slice(0, 12)}`;
   const now = new Date().toISOString();

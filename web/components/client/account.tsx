@@ -1,6 +1,6 @@
 "use client";
 import type { ReactNode } from "react";
-import type { Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
 import { isUnauthorized, requestJson } from "./request.ts";
 import { useSession } from "./session.tsx";
 import { TaskButton } from "./task-button.tsx";

@@ -2,7 +2,7 @@
 import { decodeJwt } from "jose/jwt/decode";
 import { useRouter } from "next/navigation";
 import { createContext, type ReactNode, useCallback, useContext, useEffect, useMemo, useRef, useState } from "react";
-import type { Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
 import { type Labelled, labelsOf } from "../labels.ts";
 import { Alert } from "../parts.tsx";
 import { isUnauthorized, type RequestOptions, requestJson } from "./request.ts";
@@ -20,7 +20,7 @@ export interface ClientSession {
   tokenEndsAt: number;
   /** Calls this site's API. On a 401 it renews the token and tries once more. */
   call<T>(path: string, options?: RequestOptions): Promise<T>;
-  renew(): Promise<void>;
+  refresh(): Promise<void>;
 }
 
 const SessionContext = createContext<ClientSession | undefined>(undefined);
@@ -42,20 +42,20 @@ interface Props {
   children: ReactNode;
 }
 
-const renewalTime = (secondsLeft: number): number => Date.now() + secondsLeft * 750;
+const refreshTime = (secondsLeft: number): number => Date.now() + secondsLeft * 750;
 
 export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...first }: Props): ReactNode {
   const [tokenEndsAt, setTokenEndsAt] = useState(first.tokenEndsAt);
   const [standing, setStanding] = useState<Standing>("current");
-  const renewAt = useRef(renewalTime(secondsLeft));
-  const renewing = useRef<Promise<void>>(undefined);
+  const refreshAt = useRef(refreshTime(secondsLeft));
+  const refreshing = useRef<Promise<void>>(undefined);
   const router = useRouter();
 
-  const renew = useCallback(() => {
-    renewAt.current = Date.now() + RETRY_MS;
-    renewing.current ??= requestJson<{ token: string; expiresIn: number }>(`/api/auth/${realm}/token`)
+  const refresh = useCallback(() => {
+    refreshAt.current = Date.now() + RETRY_MS;
+    refreshing.current ??= requestJson<{ token: string; expiresIn: number }>(`/api/auth/${realm}/token`)
       .then(({ token, expiresIn }) => {
-        renewAt.current = renewalTime(expiresIn);
+        refreshAt.current = refreshTime(expiresIn);
         setTokenEndsAt(Date.now() + expiresIn * 1000);
         const claims = decodeJwt<Labelled>(token);
         setStanding(claims.sub === sub ? "current" : "other-user");
@@ -66,20 +66,20 @@ export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...
         throw error;
       })
       .finally(() => {
-        renewing.current = undefined;
+        refreshing.current = undefined;
       });
-    return renewing.current;
+    return refreshing.current;
   }, [realm, sub, labels, router]);
 
   // Another tab may have signed out, or in as somebody else, while this one was away or in the browser's history.
   useEffect(() => {
-    const renewSoon = (event: Event): void => {
-      if (event.type !== "pageshow" || (event as PageTransitionEvent).persisted) renewAt.current = 0;
+    const refreshSoon = (event: Event): void => {
+      if (event.type !== "pageshow" || (event as PageTransitionEvent).persisted) refreshAt.current = 0;
     };
     const events = ["visibilitychange", "focus", "pageshow"];
-    for (const name of events) addEventListener(name, renewSoon);
+    for (const name of events) addEventListener(name, refreshSoon);
     return () => {
-      for (const name of events) removeEventListener(name, renewSoon);
+      for (const name of events) removeEventListener(name, refreshSoon);
     };
   }, []);
 
@@ -87,23 +87,23 @@ export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...
   // does not renew, so that a forgotten tab lets its session go idle.
   useEffect(() => {
     const timer = setInterval(() => {
-      if (!document.hidden && Date.now() >= renewAt.current) renew().catch(() => "the next tick tries again");
+      if (!document.hidden && Date.now() >= refreshAt.current) refresh().catch(() => "the next tick tries again");
     }, TICK_MS);
     return () => clearInterval(timer);
-  }, [renew]);
+  }, [refresh]);
 
   const call = useCallback(
     async <T,>(path: string, options?: RequestOptions): Promise<T> => {
       const send = (): Promise<T> =>
         requestJson(path, { ...options, headers: { ...options?.headers, "x-expected-sub": sub } });
-      return send().catch((error: unknown) => (isUnauthorized(error) ? renew().then(send) : Promise.reject(error)));
+      return send().catch((error: unknown) => (isUnauthorized(error) ? refresh().then(send) : Promise.reject(error)));
     },
-    [renew, sub],
+    [refresh, sub],
   );
 
   const session = useMemo(
-    () => ({ realm, standing, tokenEndsAt, call, renew }),
-    [realm, standing, tokenEndsAt, call, renew],
+    () => ({ realm, standing, tokenEndsAt, call, refresh }),
+    [realm, standing, tokenEndsAt, call, refresh],
   );
   return (
     <SessionContext value={session}>
@@ -131,10 +131,10 @@ export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...
 
 /** Shows what is true only while the user is signed in, and asks often enough to notice when that ends. */
 export function WhileSignedIn({ children }: { children: ReactNode }): ReactNode {
-  const { standing, renew } = useSession();
+  const { standing, refresh } = useSession();
   useEffect(() => {
-    const timer = setInterval(() => document.hidden || renew().catch(() => "the next check tries again"), CHECK_MS);
+    const timer = setInterval(() => document.hidden || refresh().catch(() => "the next check tries again"), CHECK_MS);
     return () => clearInterval(timer);
-  }, [renew]);
+  }, [refresh]);
   return standing === "current" && children;
 }

@@ -1,8 +1,9 @@
-import { type Caller, decide } from "#authorizer";
+import { decide } from "#authorizer/policy/decision.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { callerAt } from "#runtime/caller.ts";
-import { guardPost } from "#runtime/guard-post.ts";
-import { Problem } from "#runtime/problem.ts";
-import { liveSession } from "../auth/signed-in.ts";
+import { guardContext } from "#runtime/support/guard-context.ts";
+import { Problem } from "#runtime/support/problem.ts";
+import { liveSession } from "../sessions/signed-in.ts";
 import { ADMIN_PATH } from "./paths.ts";
 
 /** One rule covers all of administration: GET to look, and POST to act. */
@@ -25,5 +26,5 @@ export async function requireAdmin(method: Use): Promise<Caller> {
 
 /** Only to choose what to show. */
 export function mayAdminister(caller: Caller, method: Use): boolean {
-  return decide(guardPost().site.policy, { method, path: ADMIN_PATH }, [caller]).reason === "rule-satisfied";
+  return decide(guardContext().site.policy, { method, path: ADMIN_PATH }, [caller]).reason === "rule-satisfied";
 }

@@ -1,9 +1,9 @@
 // Gives the users whom an earlier release stored their further search terms. It walks the list of names, since no role
 // may scan, and each step can be repeated.
 import pLimit from "p-limit";
-import { DIRECTORY, type DirectoryEntry, furtherEntriesFor } from "../auth/directory.ts";
-import { people } from "../auth/people.ts";
 import { authTable } from "../store/tables.ts";
+import { DIRECTORY, type DirectoryEntry, furtherEntriesFor } from "../users/directory.ts";
+import { users } from "../users/records.ts";
 
 const PROGRESS = { pk: "directory#backfill", sk: "terms" };
 
@@ -18,8 +18,8 @@ const USERS_PER_STEP = 100;
 const USERS_AT_ONCE = 4;
 
 async function addTerms({ realm, id, hasAllTerms }: DirectoryEntry): Promise<void> {
-  const person = hasAllTerms ? undefined : await people(realm).get(id);
-  for (const entry of person ? furtherEntriesFor(realm, person) : []) await authTable.put(entry);
+  const user = hasAllTerms ? undefined : await users(realm).get(id);
+  for (const entry of user ? furtherEntriesFor(realm, user) : []) await authTable.put(entry);
 }
 
 /** Goes on for a few seconds from where the last call stopped. True once every user has all their terms. */

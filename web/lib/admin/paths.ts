@@ -1,8 +1,8 @@
-import type { Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
 
 export const ADMIN_PATH = "/sso/internal/admin";
 export const ADMIN_API = "/api/sso/internal/admin";
 /** Below each of the two. */
 export const EXPORT_PATH = "/trail/export";
 
-export const personPath = (realm: Realm, id: string): string => `/people/${realm}/${id}`;
+export const userPath = (realm: Realm, id: string): string => `/people/${realm}/${id}`;

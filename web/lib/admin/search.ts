@@ -1,12 +1,13 @@
-import { REALMS } from "#authorizer";
+import { REALMS } from "#authorizer/stack/realms.ts";
 import type { Page } from "#runtime/store/table.ts";
-import { DIRECTORY, type DirectoryEntry, entriesFor } from "../auth/directory.ts";
-import { people, personId } from "../auth/people.ts";
-import { gitHubAccountId } from "../auth/providers/github.ts";
-import { searchPrefix } from "../auth/search-terms.ts";
-import { sessions, stillOpen } from "../auth/sessions.ts";
+import { gitHubAccountId } from "../providers/github.ts";
+import { sessions, stillOpen } from "../sessions/records.ts";
 import { authTable } from "../store/tables.ts";
-import { type Found, findPerson } from "./actions.ts";
+import { DIRECTORY, type DirectoryEntry, entriesFor } from "../users/directory.ts";
+import type { FoundUser } from "../users/find.ts";
+import { findUser } from "../users/find.ts";
+import { userIdOf, users } from "../users/records.ts";
+import { searchPrefix } from "../users/search-terms.ts";
 import { backfillTerms } from "./backfill.ts";
 
 export const PAGE_SIZE = 25;
@@ -18,25 +19,25 @@ const MOST_QUERIES = 10;
 const SUB = /^'?([\w-]{32})$/;
 const AT_LOGIN = /^@([\w-]{1,39})$/;
 
-export interface Listed extends Found {
+export interface ListedUser extends FoundUser {
   liveSessions: { count: number; more: boolean };
 }
 
-export interface Results extends Page<Listed> {
+export interface Results extends Page<ListedUser> {
   /** Some users of an earlier release are not yet found by all their terms. */
   isPartial: boolean;
 }
 
-async function follow({ pk, sk, realm, id }: DirectoryEntry, prefix: string): Promise<(Found & { sk: string })[]> {
-  const person = await people(realm).get(id);
+async function follow({ pk, sk, realm, id }: DirectoryEntry, prefix: string): Promise<(FoundUser & { sk: string })[]> {
+  const user = await users(realm).get(id);
   // Only a person's first matching entry counts. That skips stale entries, and lists nobody twice.
-  const first = person && entriesFor(realm, person).find((entry) => entry.pk === pk && entry.sk.startsWith(prefix));
-  return person && first?.sk === sk ? [{ realm, person, sk }] : [];
+  const first = user && entriesFor(realm, user).find((entry) => entry.pk === pk && entry.sk.startsWith(prefix));
+  return user && first?.sk === sk ? [{ realm, user, sk }] : [];
 }
 
 /** It looks for one user more than a page holds, so that a next page has somebody on it. */
-async function readDirectory(pk: string, prefix: string, start?: string): Promise<Page<Found>> {
-  const found: (Found & { sk: string })[] = [];
+async function readDirectory(pk: string, prefix: string, start?: string): Promise<Page<FoundUser>> {
+  const found: (FoundUser & { sk: string })[] = [];
   let after = start;
   for (let queries = 0; queries < MOST_QUERIES; queries++) {
     const { items, next } = await authTable.query<DirectoryEntry>(pk, { prefix, after, limit: PAGE_SIZE + 1 });
@@ -48,17 +49,17 @@ async function readDirectory(pk: string, prefix: string, start?: string): Promis
   return { items: found, next: after };
 }
 
-export async function findBySub(id: string): Promise<Found | undefined> {
-  return (await Promise.all(REALMS.map((realm) => findPerson({ realm, id })))).find(Boolean);
+export async function findBySub(id: string): Promise<FoundUser | undefined> {
+  return (await Promise.all(REALMS.map((realm) => findUser({ realm, id })))).find(Boolean);
 }
 
 /** GitHub is asked, since a stored login may have changed hands, and earlier releases stored none. */
-async function findByLogin(login: string): Promise<Found | undefined> {
+async function findByLogin(login: string): Promise<FoundUser | undefined> {
   const accountId = await gitHubAccountId(login);
-  return accountId ? findPerson({ realm: "public", id: personId("public", accountId) }) : undefined;
+  return accountId ? findUser({ realm: "public", id: userIdOf("public", accountId) }) : undefined;
 }
 
-async function search(text: string, after?: string): Promise<Page<Found> & Pick<Results, "isPartial">> {
+async function search(text: string, after?: string): Promise<Page<FoundUser> & Pick<Results, "isPartial">> {
   if (!text) return { ...(await readDirectory(DIRECTORY.byName, "", after)), isPartial: false };
   const [sub, login] = [SUB.exec(text)?.[1], AT_LOGIN.exec(text)?.[1]];
   const named = sub ? await findBySub(sub) : login && (await findByLogin(login));
@@ -69,14 +70,14 @@ async function search(text: string, after?: string): Promise<Page<Found> & Pick<
   return { ...(await readDirectory(DIRECTORY.byTerm, prefix, after)), isPartial };
 }
 
-async function withSessions({ realm, person }: Found): Promise<Listed> {
-  const { items, next } = await sessions(realm).findPage("userId", person.id, { limit: COUNTED_SESSIONS });
+async function withSessions({ realm, user }: FoundUser): Promise<ListedUser> {
+  const { items, next } = await sessions(realm).findPage("userId", user.id, { limit: COUNTED_SESSIONS });
   const count = (await stillOpen(realm, items)).filter(({ ending }) => !ending).length;
-  return { realm, person, liveSessions: { count, more: next !== undefined } };
+  return { realm, user, liveSessions: { count, more: next !== undefined } };
 }
 
 /** Users of both realms, by a `sub`, an @login or the start of a term. Its reads do not grow with their number. */
-export async function findPeople(text: string, after?: string): Promise<Results> {
+export async function findUsers(text: string, after?: string): Promise<Results> {
   const { items, ...rest } = await search(text, after);
   return { ...rest, items: await Promise.all(items.map(withSessions)) };
 }

@@ -1,21 +1,24 @@
 // Reads a change to a table as events. Each event is built field by field, so nothing else of an item gets in.
-import { isRealm, machineSub, type Realm } from "#authorizer";
-import { actorOf } from "#runtime/actor.ts";
-import type { Stamp } from "#runtime/app-table.ts";
-import type { StoredRing } from "../auth/keys.ts";
-import type { Person } from "../auth/people.ts";
-import { BUILT_IN_NAMES } from "../auth/providers/configured.ts";
-import type { Session } from "../auth/sessions.ts";
-import type { MachineSignIn } from "../clients/machines.ts";
+
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { isRealm } from "#authorizer/stack/realms.ts";
+import { machineSub } from "#authorizer/tokens/checker.ts";
+import type { Stamp } from "#runtime/store/actor.ts";
+import { actorOf } from "#runtime/store/actor.ts";
+import type { StoredRing } from "../keys/signing-keys.ts";
+import type { MachineSignIn } from "../oauth-server/machines.ts";
+import { BUILT_IN_NAMES } from "../providers/configured.ts";
+import type { Session } from "../sessions/records.ts";
 import type { Change } from "../store/stream.ts";
+import type { User } from "../users/records.ts";
 import type { AuditEvent } from "./event.ts";
 
 /** `at` is the item's own time, which is finer than the stream's. */
-export type Happening = Omit<AuditEvent, "id" | "at"> & { at?: string };
+export type EventDraft = Omit<AuditEvent, "id" | "at"> & { at?: string };
 
 const listed = (roles: string[]): string => roles.join(", ") || "none";
 
-function ofPerson(realm: Realm, { before, after }: Change<Person>): Happening[] {
+function ofUser(realm: Realm, { before, after }: Change<User>): EventDraft[] {
   if (!after) return [];
   const subject = { realm, sub: after.id, name: after.name };
   const provider = after.providerName ?? BUILT_IN_NAMES[realm];
@@ -24,16 +27,16 @@ function ofPerson(realm: Realm, { before, after }: Change<Person>): Happening[] 
     const detail = realm === "internal" ? `Roles: ${listed(after.roles)}` : "";
     return [{ ...common, kind: "first-seen", actor: subject, detail }];
   }
-  const happenings: Happening[] = [];
+  const drafts: EventDraft[] = [];
   if (listed(before.roles) !== listed(after.roles)) {
     const detail = `From ${listed(before.roles)} to ${listed(after.roles)}`;
-    happenings.push({ ...common, kind: "roles-changed", actor: provider, detail });
+    drafts.push({ ...common, kind: "roles-changed", actor: provider, detail });
   }
   if (Boolean(before.blocked) !== Boolean(after.blocked)) {
     const actor = after.blockChangedBy ? actorOf(after.blockChangedBy) : "unknown";
-    happenings.push({ ...common, kind: after.blocked ? "blocked" : "unblocked", actor, detail: "" });
+    drafts.push({ ...common, kind: after.blocked ? "blocked" : "unblocked", actor, detail: "" });
   }
-  return happenings;
+  return drafts;
 }
 
 const ENDINGS = {
@@ -51,13 +54,13 @@ function holderOf({ client, grant }: Session): string {
   return client === "cli" ? "Command line" : "Browser";
 }
 
-function ofMachine(realm: Realm, { before, after }: Change<MachineSignIn>): Happening[] {
+function ofMachine(realm: Realm, { before, after }: Change<MachineSignIn>): EventDraft[] {
   if (before || !after) return [];
   const machine = { realm, sub: machineSub(after.clientId), name: after.name };
   return [{ at: after.createdAt, kind: "machine-sign-in", actor: machine, subject: machine, detail: after.detail }];
 }
 
-function ofSession(realm: Realm, { before, after }: Change<Session>): Happening[] {
+function ofSession(realm: Realm, { before, after }: Change<Session>): EventDraft[] {
   if (!after) return [];
   const subject = { realm, sub: after.userId, name: after.personName };
   const provider = after.providerName ?? BUILT_IN_NAMES[realm];
@@ -77,7 +80,7 @@ function ofSession(realm: Realm, { before, after }: Change<Session>): Happening[
   ];
 }
 
-function ofKeys(realm: Realm, { before, after }: Change<StoredRing>): Happening[] {
+function ofKeys(realm: Realm, { before, after }: Change<StoredRing>): EventDraft[] {
   const added = after?.keys.find(({ kid }) => !before?.keys.some((known) => known.kid === kid));
   if (!after || !added) return [];
   const dropped = before && before.generation < after.generation ? "Every earlier key was dropped. " : "";
@@ -85,16 +88,16 @@ function ofKeys(realm: Realm, { before, after }: Change<StoredRing>): Happening[
   return [{ at: after.changedAt, kind: "key-rotated", actor: "realmgate", detail }];
 }
 
-export function ofAuthTable(change: Change): Happening[] {
+export function ofAuthTable(change: Change): EventDraft[] {
   const [model, realm] = change.key.pk.split("#");
   if (!isRealm(realm)) return [];
-  if (model === "user") return ofPerson(realm, change as Change<Person>);
+  if (model === "user") return ofUser(realm, change as Change<User>);
   if (model === "session") return ofSession(realm, change as Change<Session>);
   if (model === "machine") return ofMachine(realm, change as Change<MachineSignIn>);
   return model === "keys" ? ofKeys(realm, change as Change<StoredRing>) : [];
 }
 
-export function ofAppTable(table: string, change: Change): Happening[] {
+export function ofAppTable(table: string, change: Change): EventDraft[] {
   const { key, before, after } = change as Change<Partial<Stamp>>;
   if (after?._deleting) return [];
   // A write from outside the app, such as from the console, leaves the last stamp as it was.

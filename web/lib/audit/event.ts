@@ -1,4 +1,4 @@
-import type { Actor } from "#runtime/actor.ts";
+import type { Actor } from "#runtime/store/actor.ts";
 
 export const EVENT_KINDS = {
   "first-seen": "First seen",
@@ -61,12 +61,12 @@ export function partitionsFor({ person, kind }: EventFilter): string[] {
 
 export function partitionsOf({ id, kind, actor, subject }: AuditEvent): string[] {
   const spread = [...id].reduce((sum, character) => sum + character.charCodeAt(0), 0);
-  const people = new Set([typeof actor === "string" ? undefined : actor.sub, subject?.sub, undefined]);
-  return [...people].flatMap((person) =>
+  const users = new Set([typeof actor === "string" ? undefined : actor.sub, subject?.sub, undefined]);
+  return [...users].flatMap((person) =>
     [{ person }, { person, kind }].map(partitionsFor).flatMap((shards) => shards[spread % shards.length] ?? []),
   );
 }
 
-export const TRAIL_PAGE_SIZE = 50;
+export const AUDIT_PAGE_SIZE = 50;
 
 export const newestFirst = (a: AuditEvent, b: AuditEvent): number => (a.id < b.id ? 1 : -1);

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
-import type { Actor } from "#runtime/actor.ts";
-import { findPerson } from "../admin/actions.ts";
+import type { Actor } from "#runtime/store/actor.ts";
+import { findUser } from "../users/find.ts";
 import type { AuditEvent, LabelledActor, LabelledEvent } from "./event.ts";
 
 /** A call to the table must get its turn within its own time limit, so an export may not queue thousands. */
@@ -11,13 +11,13 @@ const READS_AT_ONCE = 10;
  * the user's record, so events of any age get them.
  */
 export function labeller(): (events: AuditEvent[]) => Promise<LabelledEvent[]> {
-  const inTurn = pLimit(READS_AT_ONCE);
-  const reads = new Map<string, ReturnType<typeof findPerson>>();
+  const queued = pLimit(READS_AT_ONCE);
+  const reads = new Map<string, ReturnType<typeof findUser>>();
 
   async function labelled(actor: Actor): Promise<LabelledActor> {
-    const read = reads.get(actor.sub) ?? inTurn(findPerson, { realm: actor.realm, id: actor.sub });
+    const read = reads.get(actor.sub) ?? queued(findUser, { realm: actor.realm, id: actor.sub });
     reads.set(actor.sub, read);
-    const { address, login } = (await read)?.person ?? {};
+    const { address, login } = (await read)?.user ?? {};
     return { ...actor, address, login };
   }
 
@@ -28,5 +28,5 @@ export function labeller(): (events: AuditEvent[]) => Promise<LabelledEvent[]> {
         actor: typeof event.actor === "string" ? event.actor : await labelled(event.actor),
         subject: event.subject && (await labelled(event.subject)),
       })),
-    ).finally(inTurn.clearQueue);
+    ).finally(queued.clearQueue);
 }

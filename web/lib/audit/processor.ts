@@ -1,18 +1,18 @@
 // The audit Lambda's entry point.
 import type { DynamoDBBatchResponse, DynamoDBRecord, DynamoDBStreamEvent } from "aws-lambda";
 import pLimit from "p-limit";
+import { toSeconds } from "#authorizer/support/time.ts";
 import { callAws } from "#runtime/aws/json-call.ts";
-import { variable } from "#runtime/environment.ts";
-import { log, problemIn, report } from "#runtime/problem.ts";
-import { toSeconds } from "#runtime/time.ts";
+import { variable } from "#runtime/support/environment.ts";
+import { log, problemIn, report } from "#runtime/support/problem.ts";
 import { changeIn } from "../store/stream.ts";
 import { eventsTable } from "../store/tables.ts";
-import { type Happening, ofAppTable, ofAuthTable } from "./changes.ts";
+import { type EventDraft, ofAppTable, ofAuthTable } from "./changes.ts";
 import { type AuditEvent, partitionsOf } from "./event.ts";
 
 const sourceOf = ({ eventSourceARN }: DynamoDBRecord): string | undefined => eventSourceARN?.split("/")[1];
 
-function happeningsIn(record: DynamoDBRecord): Happening[] {
+function draftsIn(record: DynamoDBRecord): EventDraft[] {
   const [source, change] = [sourceOf(record), changeIn(record)];
   if (source === variable("AUTH_TABLE")) return ofAuthTable(change);
   const appTable = Object.entries(JSON.parse(variable("APP_TABLES"))).find(([, deployed]) => deployed === source)?.[0];
@@ -21,10 +21,10 @@ function happeningsIn(record: DynamoDBRecord): Happening[] {
 }
 
 /** The keys follow from the record, so a record that is delivered twice overwrites its own events. */
-async function write({ eventID, dynamodb }: DynamoDBRecord, happenings: Happening[]): Promise<void> {
-  for (const [index, happening] of happenings.entries()) {
-    const at = new Date(happening.at ?? Number(dynamodb?.ApproximateCreationDateTime) * 1000).toISOString();
-    const event: AuditEvent = { ...happening, at, id: `${at}_${eventID}_${index}` };
+async function write({ eventID, dynamodb }: DynamoDBRecord, drafts: EventDraft[]): Promise<void> {
+  for (const [index, draft] of drafts.entries()) {
+    const at = new Date(draft.at ?? Number(dynamodb?.ApproximateCreationDateTime) * 1000).toISOString();
+    const event: AuditEvent = { ...draft, at, id: `${at}_${eventID}_${index}` };
     const ttl = toSeconds(Date.parse(at)) + Number(variable("AUDIT_RETENTION_DAYS")) * 86_400;
     for (const pk of partitionsOf(event)) await eventsTable.put({ pk, sk: event.id, event, ttl });
   }
@@ -43,7 +43,7 @@ async function setAside(record: DynamoDBRecord): Promise<void> {
 /** Throws only where another try may work. Any other fault would hold up the stream for a day. */
 async function processRecord(record: DynamoDBRecord): Promise<void> {
   try {
-    await write(record, happeningsIn(record));
+    await write(record, draftsIn(record));
   } catch (error) {
     if (problemIn(error)?.status === 503) throw error;
     log("record-unreadable", { sequenceNumber: record.dynamodb?.SequenceNumber, reason: report(error).reason });

@@ -11,7 +11,7 @@ const optional = <T>(schema: z.ZodType<T>) =>
 const day = optional(z.iso.date("must be a date such as 2027-01-31"));
 
 /** The query of the page, the stream and the export. */
-export const TrailQuery = z
+export const AuditQuery = z
   .object({
     person: optional(z.string().regex(/^(client:)?[\w-]{1,64}$/, "must be a machine's or a person's id")),
     kind: optional(

@@ -1,5 +1,5 @@
 import { type CleanedWhere, type CustomAdapter, createAdapterFactory } from "better-auth/adapters";
-import type { Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
 import type { Fields } from "#runtime/store/expressions.ts";
 import { Records, type Stored } from "./records.ts";
 import { compare, isRequired, matches } from "./where.ts";

@@ -2,10 +2,10 @@
 // looked-up field has pointer items instead, written before the record and checked against it when read. A write that
 // stops half-way therefore leaves at worst a pointer to nothing, and needs no transaction.
 import { createHash } from "node:crypto";
-import type { Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { toSeconds } from "#authorizer/support/time.ts";
 import type { Fields } from "#runtime/store/expressions.ts";
 import type { Key, Page, Range } from "#runtime/store/table.ts";
-import { toSeconds } from "#runtime/time.ts";
 import { authTable } from "./tables.ts";
 
 /** The most selective field comes first. */

@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
-import type { Caller } from "#authorizer";
-import { brand } from "#runtime/brand.ts";
-import { homePath } from "#runtime/guard-post.ts";
-import { signInAddress } from "#runtime/refusal.ts";
+import { signInAddress } from "#authorizer/policy/refusals.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
+import { brand } from "#runtime/support/brand.ts";
+import { homePath } from "#runtime/support/guard-context.ts";
 import { SignOutButtons, TokenEnd } from "#web/components/client/account.tsx";
 import { WhileSignedIn } from "#web/components/client/session.tsx";
 import { Loaded } from "#web/components/loaded.tsx";
@@ -10,7 +10,7 @@ import { Card, Facts, Name, Roles } from "#web/components/parts.tsx";
 import { SignedIn } from "#web/components/signed-in.tsx";
 import { mayAdminister } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
-import { clientListing } from "#web/lib/clients/declared.ts";
+import { clientListing } from "#web/lib/config/client-listing.ts";
 import { grantList } from "./grants.tsx";
 
 export function Account({ caller, next }: { caller: Caller; next: string | undefined }): ReactNode {

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import type { Caller } from "#authorizer";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { Name, Roles } from "#web/components/parts.tsx";
-import type { ClientGrant } from "#web/lib/auth/sessions.ts";
+import type { ClientGrant } from "#web/lib/sessions/records.ts";
 
 /** Who would act, as whom, and where. */
 export function approvalFacts(caller: Caller, grant: ClientGrant | undefined): Record<string, ReactNode> {

@@ -1,10 +1,11 @@
 import type { ReactNode } from "react";
-import { authPath, type Caller } from "#authorizer";
+import { authPath } from "#authorizer/stack/realms.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { Action } from "#web/components/client/action.tsx";
 import { Time } from "#web/components/client/time.tsx";
 import { Card, GrantHolder } from "#web/components/parts.tsx";
 import { Table } from "#web/components/table.tsx";
-import { type Session, sessions, stillOpen } from "#web/lib/auth/sessions.ts";
+import { type Session, sessions, stillOpen } from "#web/lib/sessions/records.ts";
 
 export async function grantList({ realm, sub }: Caller): Promise<ReactNode> {
   const all = await stillOpen(realm, await sessions(realm).findAll("userId", sub));

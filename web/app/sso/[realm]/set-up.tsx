@@ -1,7 +1,8 @@
 import type { ReactNode } from "react";
-import { callbackUrl, type Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { callbackUrl } from "#authorizer/stack/realms.ts";
 import { Card } from "#web/components/parts.tsx";
-import { baseUrl } from "#web/lib/settings.ts";
+import { baseUrl } from "#web/lib/config/settings.ts";
 
 const STEPS = {
   public: {

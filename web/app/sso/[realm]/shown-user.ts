@@ -1,7 +1,8 @@
-import type { Caller, Realm } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { signedInAs } from "#runtime/caller.ts";
-import { report } from "#runtime/problem.ts";
-import { liveSession } from "#web/lib/auth/signed-in.ts";
+import { report } from "#runtime/support/problem.ts";
+import { liveSession } from "#web/lib/sessions/signed-in.ts";
 
 /** Asks the store too, since a token outlives its session by some seconds. */
 export async function shownUser(realm: Realm): Promise<{ caller?: Caller; outage?: string }> {

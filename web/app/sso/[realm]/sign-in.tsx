@@ -1,9 +1,10 @@
 import type { ReactNode } from "react";
-import { authPath, type Realm, signInPath } from "#authorizer";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { authPath, signInPath } from "#authorizer/stack/realms.ts";
 import { SignInButton } from "#web/components/client/account.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";
 import { Card } from "#web/components/parts.tsx";
-import { providersOf } from "#web/lib/auth/providers/configured.ts";
+import { providersOf } from "#web/lib/providers/configured.ts";
 import { SetUp } from "./set-up.tsx";
 
 export function SignIn({

@@ -1,26 +1,32 @@
 import type { Metadata } from "next";
 import { notFound, redirect } from "next/navigation";
 import type { ReactNode } from "react";
-import { isRealm, type Realm } from "#authorizer";
+import { signInAddress } from "#authorizer/policy/refusals.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { isRealm } from "#authorizer/stack/realms.ts";
 import { signedInAs } from "#runtime/caller.ts";
-import { report } from "#runtime/problem.ts";
-import { signInAddress } from "#runtime/refusal.ts";
+import { report } from "#runtime/support/problem.ts";
 import { SignOutButtons } from "#web/components/client/account.tsx";
 import { Decide } from "#web/components/client/decide.tsx";
 import { Alert, Card, Facts } from "#web/components/parts.tsx";
 import { SignedIn } from "#web/components/signed-in.tsx";
-import { type Asker, askerIn, type Terms, termsIn } from "#web/lib/clients/authorization.ts";
-import { clientListing } from "#web/lib/clients/declared.ts";
-import { Form } from "#web/lib/clients/form.ts";
-import { authorizePath } from "#web/lib/clients/freshness.ts";
+import { clientListing } from "#web/lib/config/client-listing.ts";
 import type { PageProps } from "#web/lib/http/page-props.ts";
+import {
+  type AuthorizationRequest,
+  authorizationRequestIn,
+  type ClientRedirect,
+  clientRedirectIn,
+} from "#web/lib/oauth-server/authorization-code.ts";
+import { Form } from "#web/lib/oauth-server/form.ts";
+import { authorizePath } from "#web/lib/sign-in/max-age.ts";
 import { approvalFacts } from "../approval-facts.tsx";
 
 export const metadata: Metadata = { title: "Let an app act in your name" };
 
-async function requestIn(realm: Realm, form: Form): Promise<Asker & Terms> {
-  const asker = await askerIn(realm, form);
-  return { ...asker, ...termsIn(form, asker.client) };
+async function requestIn(realm: Realm, form: Form): Promise<ClientRedirect & AuthorizationRequest> {
+  const asker = await clientRedirectIn(realm, form);
+  return { ...asker, ...authorizationRequestIn(form, asker.client) };
 }
 
 export default async function ConsentPage({ params, searchParams }: PageProps<{ realm: string }>): Promise<ReactNode> {

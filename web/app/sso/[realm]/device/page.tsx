@@ -1,18 +1,19 @@
 import type { Metadata } from "next";
 import { notFound, redirect } from "next/navigation";
 import type { ReactNode } from "react";
-import { type Caller, isRealm, signInPath } from "#authorizer";
+import { signInAddress } from "#authorizer/policy/refusals.ts";
+import { isRealm, signInPath } from "#authorizer/stack/realms.ts";
+import { withQuery } from "#authorizer/support/links.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { signedInAs } from "#runtime/caller.ts";
-import { withQuery } from "#runtime/http/links.ts";
-import { signInAddress } from "#runtime/refusal.ts";
 import { SignOutButtons } from "#web/components/client/account.tsx";
 import { Decide } from "#web/components/client/decide.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";
 import { Alert, Card, Facts } from "#web/components/parts.tsx";
 import { SignedIn } from "#web/components/signed-in.tsx";
-import { type DeviceCode, findPendingCode } from "#web/lib/auth/device-codes.ts";
+import { baseUrl } from "#web/lib/config/settings.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
-import { baseUrl } from "#web/lib/settings.ts";
+import { type DeviceCode, findPendingCode } from "#web/lib/oauth-server/device-codes.ts";
 import { approvalFacts } from "../approval-facts.tsx";
 
 export const metadata: Metadata = { title: "Sign in a command line" };

@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { withQuery } from "#runtime/http/links.ts";
+import { withQuery } from "#authorizer/support/links.ts";
 import { BlockBadge } from "#web/components/block-badge.tsx";
 import { Time } from "#web/components/client/time.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";
@@ -8,32 +8,32 @@ import { Loaded } from "#web/components/loaded.tsx";
 import { Card, Identifiers, Name, Roles } from "#web/components/parts.tsx";
 import { Pager, Table } from "#web/components/table.tsx";
 import { requireAdmin } from "#web/lib/admin/access.ts";
-import { ADMIN_PATH, personPath } from "#web/lib/admin/paths.ts";
-import { findPeople, type Listed } from "#web/lib/admin/search.ts";
-import { BUILT_IN_NAMES } from "#web/lib/auth/providers/configured.ts";
+import { ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
+import { findUsers, type ListedUser } from "#web/lib/admin/search.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
+import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
 import { SearchAgain } from "./search-again.tsx";
 
 export const metadata: Metadata = { title: "People" };
 
-const COLUMNS: Record<string, (row: Listed) => ReactNode> = {
-  Person: ({ realm, person }) => (
+const COLUMNS: Record<string, (row: ListedUser) => ReactNode> = {
+  User: ({ realm, user }) => (
     <>
-      <a href={ADMIN_PATH + personPath(realm, person.id)}>
-        <Name name={person.name} />
+      <a href={ADMIN_PATH + userPath(realm, user.id)}>
+        <Name name={user.name} />
       </a>{" "}
-      {person.blocked && <BlockBadge person={person} />}
-      <Identifiers sub={person.id} address={person.address} login={person.login} />
+      {user.blocked && <BlockBadge user={user} />}
+      <Identifiers sub={user.id} address={user.address} login={user.login} />
     </>
   ),
-  Realm: ({ realm, person }) => (
+  Realm: ({ realm, user }) => (
     <>
       {REALM_LABELS[realm].short}
-      <div className="muted">{person.providerName ?? BUILT_IN_NAMES[realm]}</div>
+      <div className="muted">{user.providerName ?? BUILT_IN_NAMES[realm]}</div>
     </>
   ),
-  Roles: ({ person }) => <Roles roles={person.roles} />,
-  "Last sign-in": ({ person }) => <Time at={person.lastSignInAt} />,
+  Roles: ({ user }) => <Roles roles={user.roles} />,
+  "Last sign-in": ({ user }) => <Time at={user.lastSignInAt} />,
   Sessions: ({ liveSessions }) => `${liveSessions.count}${liveSessions.more ? "+" : ""}`,
 };
 
@@ -49,18 +49,18 @@ function whyEmpty(q: string | undefined, after: string | undefined, mayBeMore: b
 }
 
 async function results(q: string | undefined, after: string | undefined): Promise<ReactNode> {
-  const { items, next, isPartial } = await findPeople(q ?? "", after);
+  const { items, next, isPartial } = await findUsers(q ?? "", after);
   const empty = whyEmpty(q, after, isPartial || Boolean(next));
   return (
     <>
       {isPartial && <SearchAgain />}
-      <Table rows={items} keyOf={({ person }) => person.id} columns={COLUMNS} empty={empty} />
+      <Table rows={items} keyOf={({ user }) => user.id} columns={COLUMNS} empty={empty} />
       <Pager first={after && withQuery(ADMIN_PATH, { q })} next={next && withQuery(ADMIN_PATH, { q, after: next })} />
     </>
   );
 }
 
-export default async function PeoplePage({ searchParams }: PageProps): Promise<ReactNode> {
+export default async function UsersPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdmin("GET");
   const query = await searchParams;
   const q = single(query.q);

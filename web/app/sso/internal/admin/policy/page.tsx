@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { describePolicy } from "#authorizer";
-import { guardPost } from "#runtime/guard-post.ts";
+import { describePolicy } from "#authorizer/policy/describe.ts";
+import { guardContext } from "#runtime/support/guard-context.ts";
 import { Card } from "#web/components/parts.tsx";
 import { Table } from "#web/components/table.tsx";
 import { requireAdmin } from "#web/lib/admin/access.ts";
@@ -17,7 +17,7 @@ export default async function PolicyPage(): Promise<ReactNode> {
         replaces it there. Where two merely overlap, both must admit the caller.
       </p>
       <Table
-        rows={describePolicy(guardPost().site.policy)}
+        rows={describePolicy(guardContext().site.policy)}
         keyOf={(row) => JSON.stringify(row)}
         columns={{ Path: ({ path }) => <code>{path}</code>, Who: ({ who }) => who, Methods: ({ methods }) => methods }}
         empty="The policy has no rules."

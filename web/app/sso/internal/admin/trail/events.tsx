@@ -1,28 +1,28 @@
 "use client";
 import { type ReactNode, useCallback, useState } from "react";
-import { withQuery } from "#runtime/http/links.ts";
+import { withQuery } from "#authorizer/support/links.ts";
 import type { Page } from "#runtime/store/table.ts";
 import { Time } from "#web/components/client/time.tsx";
 import { Identifiers, Name } from "#web/components/parts.tsx";
 import { Pager, Table } from "#web/components/table.tsx";
 import { ADMIN_API, ADMIN_PATH } from "#web/lib/admin/paths.ts";
 import {
+  AUDIT_PAGE_SIZE,
   EVENT_KINDS,
   type EventFilter,
   type LabelledEvent,
   newestFirst,
-  TRAIL_PAGE_SIZE,
 } from "#web/lib/audit/event.ts";
 import { type StreamState, useEventStream } from "./use-event-stream.ts";
 import { useTimeZone } from "./use-time-zone.ts";
 
-const TRAIL = `${ADMIN_PATH}/trail`;
+const AUDIT_LOG_PATH = `${ADMIN_PATH}/trail`;
 
 function Who({ who }: { who: LabelledEvent["actor"] | undefined }): ReactNode {
   if (typeof who !== "object") return <span className="muted">{who ?? "–"}</span>;
   return (
     <>
-      <a href={withQuery(TRAIL, { person: who.sub })}>
+      <a href={withQuery(AUDIT_LOG_PATH, { person: who.sub })}>
         <Name name={who.name} />
       </a>
       <Identifiers {...who} />
@@ -56,7 +56,7 @@ const STREAM_NOTES: Record<StreamState, string> = {
 /** Still the newest page: what no longer fits moves to the next. */
 function merged({ items, next }: Page<LabelledEvent>, arrived: LabelledEvent[]): Page<LabelledEvent> {
   const all = [...new Map([...items, ...arrived].map((event) => [event.id, event])).values()].sort(newestFirst);
-  const shown = all.slice(0, TRAIL_PAGE_SIZE);
+  const shown = all.slice(0, AUDIT_PAGE_SIZE);
   return { items: shown, next: next || all.length > shown.length ? shown.at(-1)?.id : undefined };
 }
 
@@ -79,8 +79,8 @@ export function Events({ page, filter, isNewest, isOngoing }: Props): ReactNode 
       {isOngoing && <output className={stream === "lost" ? "notice" : "muted"}>{STREAM_NOTES[stream]}</output>}
       <Table rows={items} keyOf={({ id }) => id} columns={columnsIn(timeZone)} empty={empty} />
       <Pager
-        first={isNewest ? undefined : withQuery(TRAIL, { ...filter })}
-        next={next && withQuery(TRAIL, { ...filter, before: next })}
+        first={isNewest ? undefined : withQuery(AUDIT_LOG_PATH, { ...filter })}
+        next={next && withQuery(AUDIT_LOG_PATH, { ...filter, before: next })}
       />
     </>
   );

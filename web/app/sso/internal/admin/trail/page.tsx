@@ -1,26 +1,26 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { withQuery } from "#authorizer/support/links.ts";
 import { checked } from "#runtime/http/body.ts";
-import { withQuery } from "#runtime/http/links.ts";
 import { Loaded } from "#web/components/loaded.tsx";
 import { Card, Identifiers, Name } from "#web/components/parts.tsx";
 import { requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
 import { findBySub } from "#web/lib/admin/search.ts";
-import { type EventFilter, TRAIL_PAGE_SIZE } from "#web/lib/audit/event.ts";
+import { AUDIT_PAGE_SIZE, type EventFilter } from "#web/lib/audit/event.ts";
 import { labeller } from "#web/lib/audit/labels.ts";
 import { periodOf } from "#web/lib/audit/period.ts";
-import { TrailQuery } from "#web/lib/audit/query.ts";
-import { readTrail } from "#web/lib/audit/trail.ts";
+import { AuditQuery } from "#web/lib/audit/query.ts";
+import { readAuditLog } from "#web/lib/audit/read.ts";
 import type { PageProps, Query } from "#web/lib/http/page-props.ts";
 import { Events } from "./events.tsx";
 import { Filters } from "./filters.tsx";
 
 export const metadata: Metadata = { title: "Audit trail" };
 
-async function personFilter({ person: sub, ...rest }: EventFilter): Promise<ReactNode> {
+async function userFilter({ person: sub, ...rest }: EventFilter): Promise<ReactNode> {
   if (!sub) return <p className="muted">To see one person's events, choose their name here or under People.</p>;
-  const { name = sub, address, login } = (await findBySub(sub))?.person ?? {};
+  const { name = sub, address, login } = (await findBySub(sub))?.user ?? {};
   return (
     <div className="notice">
       Events by or about <Name name={name} />. <a href={withQuery(`${ADMIN_PATH}/trail`, rest)}>Show everybody's</a>
@@ -29,11 +29,11 @@ async function personFilter({ person: sub, ...rest }: EventFilter): Promise<Reac
   );
 }
 
-async function trail(query: Query): Promise<ReactNode> {
-  const { before, ...filter } = checked(TrailQuery, query);
+async function auditLog(query: Query): Promise<ReactNode> {
+  const { before, ...filter } = checked(AuditQuery, query);
   const [{ items, next }, person] = await Promise.all([
-    readTrail(filter, TRAIL_PAGE_SIZE, before),
-    personFilter(filter),
+    readAuditLog(filter, AUDIT_PAGE_SIZE, before),
+    userFilter(filter),
   ]);
   const page = { items: await labeller()(items), next };
   const { end } = periodOf(filter);
@@ -47,11 +47,11 @@ async function trail(query: Query): Promise<ReactNode> {
   );
 }
 
-export default async function TrailPage({ searchParams }: PageProps): Promise<ReactNode> {
+export default async function AuditLogPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdmin("GET");
   return (
     <Card title="Audit trail">
-      <Loaded>{async () => trail(await searchParams)}</Loaded>
+      <Loaded>{async () => auditLog(await searchParams)}</Loaded>
     </Card>
   );
 }

@@ -10,7 +10,7 @@ const LONGEST_SILENCE_MS = 7000;
 
 /** Follows server-sent events while the page is in view, since an open stream holds a Lambda instance. */
 export function useEventStream(url: string | undefined, onData: (data: string) => void): StreamState {
-  const { renew } = useSession();
+  const { refresh } = useSession();
   const [state, setState] = useState<StreamState>("connecting");
 
   useEffect(() => {
@@ -32,7 +32,7 @@ export function useEventStream(url: string | undefined, onData: (data: string) =
       source.onerror = () => {
         if (source?.readyState !== EventSource.CLOSED) return;
         setState("lost");
-        renew().catch(() => "the session's own notice says why");
+        refresh().catch(() => "the session's own notice says why");
       };
     };
 
@@ -57,7 +57,7 @@ export function useEventStream(url: string | undefined, onData: (data: string) =
       clearInterval(timer);
       source?.close();
     };
-  }, [url, onData, renew]);
+  }, [url, onData, refresh]);
 
   return state;
 }

@@ -1,14 +1,14 @@
+import { withQuery } from "#authorizer/support/links.ts";
 import { readQuery } from "#runtime/http/body.ts";
-import { withQuery } from "#runtime/http/links.ts";
 import { route } from "#runtime/http/route.ts";
 import { requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_API, EXPORT_PATH } from "#web/lib/admin/paths.ts";
 import { toCsv } from "#web/lib/audit/csv.ts";
 import type { LabelledEvent } from "#web/lib/audit/event.ts";
 import { labeller } from "#web/lib/audit/labels.ts";
-import { TrailQuery } from "#web/lib/audit/query.ts";
-import { readBatch } from "#web/lib/audit/trail.ts";
-import { baseUrl } from "#web/lib/settings.ts";
+import { AuditQuery } from "#web/lib/audit/query.ts";
+import { readBatch } from "#web/lib/audit/read.ts";
+import { baseUrl } from "#web/lib/config/settings.ts";
 
 /** About as many as one request can read in good time. */
 const EVENTS_PER_FILE = 10_000;
@@ -18,7 +18,7 @@ const BATCH = 125;
 
 export const GET = route(async (request) => {
   await requireAdmin("GET");
-  const { before, ...filter } = readQuery(request, TrailQuery);
+  const { before, ...filter } = readQuery(request, AuditQuery);
   const stopAt = Date.now() + READ_FOR_MS;
   const labelled = labeller();
   const events: LabelledEvent[] = [];

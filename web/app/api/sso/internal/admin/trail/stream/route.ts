@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { guardPost } from "#runtime/guard-post.ts";
 import { readQuery } from "#runtime/http/body.ts";
 import { route } from "#runtime/http/route.ts";
-import { report } from "#runtime/problem.ts";
+import { guardContext } from "#runtime/support/guard-context.ts";
+import { report } from "#runtime/support/problem.ts";
 import { requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
-import { type EventFilter, TRAIL_PAGE_SIZE } from "#web/lib/audit/event.ts";
+import { AUDIT_PAGE_SIZE, type EventFilter } from "#web/lib/audit/event.ts";
 import { labeller } from "#web/lib/audit/labels.ts";
-import { TrailQuery } from "#web/lib/audit/query.ts";
-import { readBatch, readTrail } from "#web/lib/audit/trail.ts";
+import { AuditQuery } from "#web/lib/audit/query.ts";
+import { readAuditLog, readBatch } from "#web/lib/audit/read.ts";
 
 /** Well inside the function's time limit. The browser then connects again. */
 const OPEN_FOR_MS = 18_000;
@@ -22,10 +22,10 @@ async function* newEvents(request: Request, filter: EventFilter): AsyncGenerator
   const endsAt = Date.now() + OPEN_FOR_MS;
   yield "retry: 500\n\n";
   // The newest page first, for whatever happened while the browser was away.
-  let { items } = await readTrail(filter, TRAIL_PAGE_SIZE);
+  let { items } = await readAuditLog(filter, AUDIT_PAGE_SIZE);
   while (Date.now() < endsAt && !request.signal.aborted) {
     // Asked each time, since access must end on an open stream too.
-    const decision = await guardPost().guard.judge({
+    const decision = await guardContext().verifier.judge({
       method: "GET",
       path: ADMIN_PATH,
       header: (name) => request.headers.get(name),
@@ -39,14 +39,14 @@ async function* newEvents(request: Request, filter: EventFilter): AsyncGenerator
     await sleep(POLL_MS);
     ({ items } = await readBatch(filter, {
       from: new Date(Date.now() - LATE_MS).toISOString(),
-      limit: TRAIL_PAGE_SIZE,
+      limit: AUDIT_PAGE_SIZE,
     }));
   }
 }
 
 export const GET = route(async (request) => {
   await requireAdmin("GET");
-  const lines = newEvents(request, readQuery(request, TrailQuery));
+  const lines = newEvents(request, readQuery(request, AuditQuery));
   const body = new ReadableStream({
     async pull(controller) {
       const line = await lines.next().catch((error: unknown) => void report(error));

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import type { Caller } from "#authorizer";
-import { withQuery } from "#runtime/http/links.ts";
+import { withQuery } from "#authorizer/support/links.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
 import { BlockBadge } from "#web/components/block-badge.tsx";
 import { Action } from "#web/components/client/action.tsx";
 import { Time } from "#web/components/client/time.tsx";
@@ -10,19 +10,20 @@ import { Loaded } from "#web/components/loaded.tsx";
 import { Alert, Card, Facts, GrantHolder, Name, Roles } from "#web/components/parts.tsx";
 import { Pager, Table } from "#web/components/table.tsx";
 import { mayAdminister, requireAdmin } from "#web/lib/admin/access.ts";
-import { type Found, findPerson, type PersonParams } from "#web/lib/admin/actions.ts";
-import { ADMIN_API, ADMIN_PATH, personPath } from "#web/lib/admin/paths.ts";
+import { ADMIN_API, ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
 import { PAGE_SIZE } from "#web/lib/admin/search.ts";
-import { BUILT_IN_NAMES } from "#web/lib/auth/providers/configured.ts";
-import { type Session, sessionEnd, sessions, stillOpen } from "#web/lib/auth/sessions.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
+import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
+import { type Session, sessionEnd, sessions, stillOpen } from "#web/lib/sessions/records.ts";
+import type { FoundUser, UserParams } from "#web/lib/users/find.ts";
+import { findUser } from "#web/lib/users/find.ts";
 
 export const metadata: Metadata = { title: "Person" };
 
-function Actions({ realm, person, caller }: Found & { caller: Caller }): ReactNode {
+function Actions({ realm, user, caller }: FoundUser & { caller: Caller }): ReactNode {
   if (!mayAdminister(caller, "POST")) return <p className="muted">Your roles let you look, but not act.</p>;
-  const api = ADMIN_API + personPath(realm, person.id);
-  const isOwn = person.id === caller.sub;
+  const api = ADMIN_API + userPath(realm, user.id);
+  const isOwn = user.id === caller.sub;
   // Lifting has a place of its own, so that no second click on Block can land on it.
   return (
     <>
@@ -30,13 +31,13 @@ function Actions({ realm, person, caller }: Found & { caller: Caller }): ReactNo
         <Action method="DELETE" path={`${api}/sessions`}>
           End all sessions
         </Action>
-        {!isOwn && !person.blocked && (
+        {!isOwn && !user.blocked && (
           <Action method="PUT" path={`${api}/block`} className="danger">
             Block
           </Action>
         )}
       </div>
-      {!isOwn && person.blocked && (
+      {!isOwn && user.blocked && (
         <>
           <p className="muted">They cannot sign in until an admin lifts the block.</p>
           <div className="row">
@@ -50,32 +51,32 @@ function Actions({ realm, person, caller }: Found & { caller: Caller }): ReactNo
   );
 }
 
-function Profile({ realm, person, caller }: Found & { caller: Caller }): ReactNode {
+function Profile({ realm, user, caller }: FoundUser & { caller: Caller }): ReactNode {
   const facts = {
-    Name: <Name name={person.name} />,
-    "E-mail": person.address ?? <span className="muted">Not given</span>,
+    Name: <Name name={user.name} />,
+    "E-mail": user.address ?? <span className="muted">Not given</span>,
     Realm: REALM_LABELS[realm].short,
-    Provider: person.providerName ?? BUILT_IN_NAMES[realm],
-    Roles: <Roles roles={person.roles} />,
-    Status: person.blocked ? <BlockBadge person={person} /> : "May sign in",
-    "Last sign-in": <Time at={person.lastSignInAt} />,
-    Id: <code>{person.id}</code>,
+    Provider: user.providerName ?? BUILT_IN_NAMES[realm],
+    Roles: <Roles roles={user.roles} />,
+    Status: user.blocked ? <BlockBadge user={user} /> : "May sign in",
+    "Last sign-in": <Time at={user.lastSignInAt} />,
+    Id: <code>{user.id}</code>,
   };
   return (
     <Card title="Person">
       <Facts facts={facts} />
-      {person.isRevoking && (
+      {user.isRevoking && (
         <Alert>Their sessions are still being ended, so a token that they hold may still work. Reload to check.</Alert>
       )}
-      <a href={withQuery(`${ADMIN_PATH}/trail`, { person: person.id })}>See their audit trail</a>
-      <Actions realm={realm} person={person} caller={caller} />
+      <a href={withQuery(`${ADMIN_PATH}/trail`, { person: user.id })}>See their audit trail</a>
+      <Actions realm={realm} user={user} caller={caller} />
     </Card>
   );
 }
 
-async function sessionList({ realm, person }: Found, caller: Caller, after: string | undefined): Promise<ReactNode> {
-  const { items, next } = await sessions(realm).findPage("userId", person.id, { after, limit: PAGE_SIZE });
-  const path = personPath(realm, person.id);
+async function sessionList({ realm, user }: FoundUser, caller: Caller, after: string | undefined): Promise<ReactNode> {
+  const { items, next } = await sessions(realm).findPage("userId", user.id, { after, limit: PAGE_SIZE });
+  const path = userPath(realm, user.id);
   const columns: Record<string, (session: Session) => ReactNode> = {
     Client: ({ client, grant, userAgent }) =>
       grant ? <GrantHolder grant={grant} /> : client === "cli" ? "Command line" : userAgent || "Browser",
@@ -103,10 +104,10 @@ async function sessionList({ realm, person }: Found, caller: Caller, after: stri
   );
 }
 
-export default async function PersonPage({ params, searchParams }: PageProps<PersonParams>): Promise<ReactNode> {
+export default async function UserPage({ params, searchParams }: PageProps<UserParams>): Promise<ReactNode> {
   const caller = await requireAdmin("GET");
   async function details(): Promise<ReactNode> {
-    const found = await findPerson(await params);
+    const found = await findUser(await params);
     if (!found) return <p className="empty">There is no such person.</p>;
     return (
       <>

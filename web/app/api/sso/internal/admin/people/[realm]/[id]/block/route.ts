@@ -1,4 +1,4 @@
-import { block, liftBlock, personRoute } from "#web/lib/admin/actions.ts";
+import { block, liftBlock, userRoute } from "#web/lib/admin/actions.ts";
 
-export const PUT = personRoute(block);
-export const DELETE = personRoute(liftBlock);
+export const PUT = userRoute(block);
+export const DELETE = userRoute(liftBlock);

@@ -1,3 +1,3 @@
-import { endEverySession, personRoute } from "#web/lib/admin/actions.ts";
+import { endEverySession, userRoute } from "#web/lib/admin/actions.ts";
 
-export const DELETE = personRoute(endEverySession);
+export const DELETE = userRoute(endEverySession);

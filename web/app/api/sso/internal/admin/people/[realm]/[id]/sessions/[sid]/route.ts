@@ -1,3 +1,3 @@
-import { endOneSession, personRoute } from "#web/lib/admin/actions.ts";
+import { endOneSession, userRoute } from "#web/lib/admin/actions.ts";
 
-export const DELETE = personRoute(endOneSession);
+export const DELETE = userRoute(endOneSession);

@@ -1,0 +1,41 @@
+import type { Realm } from "../stack/realms.ts";
+import type { TokenFailure } from "../support/errors.ts";
+
+/** The claims of a verified token, with the realm that signed it. */
+export interface Caller {
+  readonly realm: Realm;
+  readonly iss: string;
+  readonly aud: string;
+  /** The person, or `client:<id>` for a machine. It never changes, and is unique across both realms. */
+  readonly sub: string;
+  /** The session. A machine has none, so this is "". */
+  readonly sid: string;
+  readonly iat: number;
+  readonly exp: number;
+  readonly name: string;
+  /** A label only: it may be missing, may change, and proves nothing. */
+  readonly email?: string;
+  /** Always empty in the public realm. */
+  readonly roles: readonly string[];
+  /** The declared client that holds this token, for a person or as a machine. */
+  readonly clientId?: string;
+  /** Set when no person is behind the token. */
+  readonly isMachine?: true;
+}
+
+export interface RejectedToken {
+  readonly failure: TokenFailure;
+  /** For the log: why keys or revocations could not be had. */
+  readonly cause?: string;
+}
+
+export type CheckedToken = Caller | RejectedToken;
+
+export function isCaller(checked: CheckedToken): checked is Caller {
+  return !("failure" in checked);
+}
+
+/** Whether a token could not be checked, and so may be good. */
+export function isOutage(checked: CheckedToken): checked is RejectedToken {
+  return !isCaller(checked) && checked.failure.endsWith("-unavailable");
+}

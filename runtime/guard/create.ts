@@ -1,0 +1,50 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { askGateOverHttp } from "../../authorizer/lambda/ask-gate.ts";
+import { requestJson } from "../../authorizer/lambda/http.ts";
+import { ownSource, type Query } from "../../authorizer/lambda/own-source.ts";
+import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
+import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
+import { describeAuth } from "../../authorizer/stack/realms.ts";
+import { type AskGate, TokenRefresher } from "../../authorizer/tokens/refresh.ts";
+import type { TrustSource } from "../../authorizer/tokens/trust-source.ts";
+import { publishedBy } from "../../authorizer/tokens/trust-source.ts";
+import { waitUntil } from "../support/background.ts";
+import { type GuardContext, shareGuardContext } from "../support/guard-context.ts";
+
+/** What a function's guard keeps between requests. */
+export interface Guard extends GuardContext {
+  refresher: TokenRefresher;
+}
+
+/** The gate has keys and sessions at hand. The app asks the gate over HTTP, and reads the table of ended sessions. */
+export interface GateAccess {
+  source: TrustSource;
+  askGate: AskGate;
+}
+
+// An `import` of node:fs would also load its streams and promises.
+const { readFileSync } = process.getBuiltinModule("node:fs");
+
+export const readArchived = <T>(root: string, name: string): T => JSON.parse(readFileSync(`${root}/${name}`, "utf8"));
+
+const query: Query = async (input) => (await import("../aws/json-call.ts")).callAws("dynamodb", "Query", input);
+
+export function createGuard(site: Site, baseUrl: string, access?: GateAccess): Guard {
+  const auth = describeAuth(baseUrl);
+  const { source, askGate } = access ?? {
+    source: ownSource(publishedBy(auth, requestJson), process.env.REALMGATE_ENDED_TABLE, query),
+    askGate: askGateOverHttp(auth),
+  };
+  const policy = policyByAddress(site);
+  const verifier = new RequestVerifier({
+    auth,
+    audience: baseUrl,
+    policy,
+    source,
+    whenRevocationsUnavailable: "refuse",
+  });
+  const post = { verifier, site, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
+  shareGuardContext(post);
+  // The gate's open pages are about who is signed in, so they wait to know.
+  return { ...post, refresher: new TokenRefresher(verifier, baseUrl, askGate, access ? undefined : waitUntil) };
+}

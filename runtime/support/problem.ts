@@ -1,0 +1,50 @@
+import type { Denial } from "../../authorizer/policy/decision.ts";
+import { REFUSALS, refusalMessage } from "../../authorizer/policy/refusals.ts";
+import { messageOf } from "../../authorizer/support/errors.ts";
+
+/** An error that is fit to show: `route` answers it as JSON, with its status. */
+export class Problem extends Error {
+  override readonly name = "Problem";
+  readonly status: number;
+  readonly reason: string;
+
+  constructor(status: number, reason: string, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.status = status;
+    this.reason = reason;
+  }
+}
+
+export function unavailable(service: string, cause?: unknown, kind = service.toLowerCase()): Problem {
+  const message = `${service} could not be reached, or gave an answer that makes no sense. Try again shortly.`;
+  return new Problem(503, `${kind}-unavailable`, message, { cause });
+}
+
+/** The problem behind an error, which a library may have wrapped. By name, as each bundle has its own class. */
+export function problemIn(error: unknown): Problem | undefined {
+  if (!(error instanceof Error)) return undefined;
+  return error.name === "Problem" ? (error as Problem) : problemIn(error.cause);
+}
+
+export function log(event: string, fields: Record<string, unknown>): void {
+  process.stdout.write(`${JSON.stringify({ event, ...fields })}\n`);
+}
+
+// A parser's error quotes the text that it choked on, which may be a token.
+const safeMessage = (error: unknown): string => (error instanceof SyntaxError ? error.name : messageOf(error));
+
+/** Turns any error into a problem, and logs those that are ours or a service's fault. */
+export function report(error: unknown): Problem {
+  const problem =
+    problemIn(error) ?? new Problem(500, "server-error", "Something went wrong on our side.", { cause: error });
+  if (problem.status >= 500) {
+    const stack = problem.status === 500 && error instanceof Error ? error.stack?.match(/^ +at .*/gm) : undefined;
+    log("problem", { reason: problem.reason, cause: safeMessage(problem.cause ?? problem), stack });
+  }
+  return problem;
+}
+
+export function refusalOf(denial: Denial): Problem {
+  // An outage's cause is one of our own messages, which names the service.
+  return new Problem(REFUSALS[denial.reason].status, denial.reason, denial.cause ?? refusalMessage(denial));
+}

@@ -1,0 +1,70 @@
+import { errorResponse } from "#authorizer/policy/refusals.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { isRealm } from "#authorizer/stack/realms.ts";
+import { isFromOtherOrigin } from "#authorizer/tokens/credentials.ts";
+import { clientListing } from "../config/client-listing.ts";
+import { baseUrl } from "../config/settings.ts";
+import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
+import { type ConfiguredProvider, providersOf } from "../providers/configured.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { OAUTH_ENDPOINTS, OPEN_TO_ORIGINS } from "./oauth-table.ts";
+import { discovery, jwks, revoked } from "./published.ts";
+
+// Loaded on first use, so that serving keys does not wait for Better Auth.
+const signIn = () => import("../sign-in/start.ts");
+const device = () => import("../oauth-server/device-endpoints.ts");
+const signOut = () => import("../sign-in/sign-out.ts");
+const session = () => import("../sign-in/session-endpoints.ts");
+
+function endpointsFor(provider: ConfiguredProvider): Record<string, Endpoint> {
+  return {
+    // It counts its own requests, since even that refusal must end on a page.
+    [`GET callback/${provider.id}`]: {
+      load: () => async (realm, request) =>
+        (await import("../sign-in/callback.ts")).finishSignIn(realm, provider, request),
+    },
+    [`GET sign-out/${provider.id}`]: {
+      load: () => async (realm, request) => (await signOut()).leadToProviderSignOut(realm, provider, request),
+    },
+  };
+}
+
+/** All that a realm answers. The rest of Better Auth cannot be reached. */
+function endpointsOf(realm: Realm): Record<string, Endpoint> {
+  return {
+    "GET jwks": { load: () => jwks },
+    "GET revoked": { load: () => revoked },
+    "GET .well-known/openid-configuration": { load: () => discovery },
+    "POST sign-in/social": { load: async () => (await signIn()).startSignIn, perMinute: RATES.signIn },
+    "GET sign-in": { load: async () => (await signIn()).followSignInLink },
+    ...Object.assign({}, ...providersOf(realm).map(endpointsFor)),
+    // It counts by session, since every function's renewals come from a few addresses.
+    "GET token": { load: async () => (await session()).token },
+    "GET get-session": { load: async () => (await session()).getSession, perMinute: RATES.session },
+    // No limit: a neighbour's flood must not keep anybody signed in.
+    "POST sign-out": { load: async () => (await signOut()).signOut },
+    "POST sign-out-everywhere": { load: async () => (await signOut()).signOutEverywhere },
+    ...(clientListing() && OAUTH_ENDPOINTS),
+    "POST device/code": { load: async () => (await device()).requestCode, perMinute: RATES.deviceCode },
+    "POST device/decide": { load: async () => (await device()).decideOnCode, perMinute: RATES.deviceCode },
+    "POST device/token": { load: async () => (await device()).redeemCode, perMinute: RATES.session },
+  };
+}
+
+export async function answerAuthRequest(request: Request, realm: string, path: string): Promise<Response> {
+  const method = request.method === "HEAD" ? "GET" : request.method;
+  const endpoint = isRealm(realm) ? endpointsOf(realm)[`${method} ${path}`] : undefined;
+  if (!isRealm(realm) || !endpoint) return errorResponse(404, "not-found", "There is no such endpoint.");
+  if (
+    method === "POST" &&
+    !endpoint.otherOrigins &&
+    isFromOtherOrigin((name) => request.headers.get(name), baseUrl())
+  ) {
+    return errorResponse(403, "cross-origin-write", `Sign in and out at the site's own address, ${baseUrl()}.`);
+  }
+  const refusal = endpoint.perMinute && (await refuseOverLimit(request, `${realm}/${path}`, endpoint.perMinute));
+  const answer = refusal || (await (await endpoint.load())(realm, request));
+  const added = endpoint.otherOrigins === "may-read" ? Object.entries(OPEN_TO_ORIGINS) : [];
+  for (const [name, value] of added) answer.headers.set(name, value);
+  return answer;
+}

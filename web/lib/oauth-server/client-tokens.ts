@@ -1,0 +1,108 @@
+// What a person lets a client do is a session of its own, so whatever ends their sessions ends it too.
+import { createHmac, randomUUID } from "node:crypto";
+import { createLocalJWKSet, jwtVerify } from "jose";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { toSeconds } from "#authorizer/support/time.ts";
+import { TOKEN_ALGORITHM } from "#authorizer/tokens/keys.ts";
+import { Problem } from "#runtime/support/problem.ts";
+import { derivedKey } from "../config/secrets.ts";
+import { isSameText } from "../keys/same-text.ts";
+import { publicKeys, signingKey } from "../keys/signing-keys.ts";
+import { issuerOf } from "../sessions/claims.ts";
+import type { ClientGrant } from "../sessions/records.ts";
+import type { SignedIn } from "../sessions/signed-in.ts";
+import { claimsFor, sign } from "../sessions/tokens.ts";
+import { audienceFor, type Client } from "./clients.ts";
+import type { Form } from "./form.ts";
+import { SCOPES } from "./metadata.ts";
+
+export const ACCESS_TOKEN_TYPE = "at+jwt";
+
+export interface TokenAnswer {
+  access_token: string;
+  token_type: "Bearer";
+  expires_in: number;
+  scope?: string;
+  refresh_token?: string;
+  id_token?: string;
+}
+
+export const invalidGrant = (why: string): Problem => new Problem(400, "invalid_grant", why);
+
+/** Roles say what a token may do, so a scope that means nothing here is left out and is no error. */
+export function grantAskedIn(form: Form, client: Client, mayChangeAudience: boolean): ClientGrant {
+  const audience = audienceFor(client.audiences, form.resources);
+  return {
+    clientId: client.id,
+    clientName: client.name,
+    clientDeclaration: client.declaration,
+    audiences: [...new Set([audience, ...(mayChangeAudience ? client.audiences : [])])],
+    scopes: SCOPES.filter((scope) => form.words("scope").includes(scope)),
+  };
+}
+
+/** It names its session and its turn, so an earlier one is known for what it is without being stored. */
+export async function refreshTokenFor(realm: Realm, sid: string, turn: number): Promise<string> {
+  const text = `${sid}.${turn}`;
+  return `${text}.${createHmac("sha256", await derivedKey(realm, "refresh-tokens"))
+    .update(text)
+    .digest("base64url")}`;
+}
+
+export async function readRefreshToken(
+  realm: Realm,
+  token: string,
+): Promise<{ sid: string; turn: number } | undefined> {
+  const [sid = "", turn] = token.split(".");
+  return isSameText(token, await refreshTokenFor(realm, sid, Number(turn))) ? { sid, turn: Number(turn) } : undefined;
+}
+
+/** The session that a client's access token names, whichever service the token is for. */
+export async function readAccessToken(realm: Realm, token: string): Promise<{ sid: string } | undefined> {
+  const keys = createLocalJWKSet(await publicKeys(realm));
+  const options = { algorithms: [TOKEN_ALGORITHM], issuer: issuerOf(realm), typ: ACCESS_TOKEN_TYPE };
+  const sid = (await jwtVerify(token, keys, options).catch(() => undefined))?.payload.sid;
+  return typeof sid === "string" ? { sid } : undefined;
+}
+
+interface Asked {
+  client: Client;
+  form: Form;
+  nonce?: string;
+}
+
+/** Nothing, when the session has ended. */
+export async function tokensFor(signedIn: SignedIn, { client, form, nonce }: Asked): Promise<TokenAnswer | undefined> {
+  const { realm, id: client_id } = client;
+  const {
+    id,
+    refreshTurn = 0,
+    signedInAt,
+    authenticatedAt = signedInAt,
+    grant: { audiences = [], scopes = [] } = {},
+  } = signedIn.session;
+  if (signedIn.session.grant?.clientDeclaration !== client.declaration) return undefined;
+  const stillListed = audiences.filter((audience) => client.audiences.includes(audience));
+  const audience = audienceFor(stillListed, form.resources);
+  const key = await signingKey(realm);
+  const claims = await claimsFor(realm, signedIn, audience);
+  if (!claims) return undefined;
+  const scope = scopes.join(" ");
+  // With no `sid`, and no `client_id`, no verifier takes it for an access token.
+  const idClaims = {
+    ...claims,
+    sid: undefined,
+    aud: client_id,
+    iat: toSeconds(Date.now()),
+    auth_time: toSeconds(authenticatedAt),
+    nonce,
+  };
+  return {
+    access_token: await sign(key, { ...claims, client_id, scope, jti: randomUUID() }, ACCESS_TOKEN_TYPE),
+    token_type: "Bearer",
+    expires_in: claims.exp - toSeconds(Date.now()),
+    scope,
+    refresh_token: await refreshTokenFor(realm, id, refreshTurn),
+    id_token: scopes.includes("openid") ? await sign(key, idClaims) : undefined,
+  };
+}

@@ -1,0 +1,77 @@
+// The device flow, with which `realmgate login` signs in where there is no browser.
+import { z } from "zod";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { signInPath } from "#authorizer/stack/realms.ts";
+import { withQuery } from "#authorizer/support/links.ts";
+import { readJson } from "#runtime/http/body.ts";
+import { requireExpectedUser } from "#runtime/http/expected-user.ts";
+import { json } from "#runtime/http/route.ts";
+import { Problem } from "#runtime/support/problem.ts";
+import { baseUrl } from "../config/settings.ts";
+import { signedToken } from "../sessions/cookies.ts";
+import { type ClientGrant, sessions } from "../sessions/records.ts";
+import { findSignedIn } from "../sessions/signed-in.ts";
+import { notSignedIn } from "../sign-in/session-endpoints.ts";
+import { approvalBy, randomText, redeem } from "./approvals.ts";
+import {
+  createCode,
+  DEVICE_CODE_SECONDS,
+  type DeviceCode,
+  deviceCodes,
+  findCode,
+  findPendingCode,
+} from "./device-codes.ts";
+
+export async function requestCode(realm: Realm, request: Request, grant?: ClientGrant): Promise<Response> {
+  const requestedFrom = request.headers.get("x-viewer-address") ?? undefined;
+  const { deviceCode, userCode } = await createCode(realm, { requestedFrom, grant });
+  const page = `${baseUrl()}${signInPath(realm)}/device`;
+  return json({
+    device_code: deviceCode,
+    user_code: userCode,
+    verification_uri: page,
+    verification_uri_complete: withQuery(page, { user_code: userCode }),
+    expires_in: DEVICE_CODE_SECONDS,
+    interval: 2,
+  });
+}
+
+export async function decideOnCode(realm: Realm, request: Request): Promise<Response> {
+  const { userCode, approve } = await readJson(request, z.object({ userCode: z.string(), approve: z.boolean() }));
+  const session = (await findSignedIn(realm, request.headers))?.session;
+  if (session?.client !== "browser") return notSignedIn(realm);
+  requireExpectedUser(request.headers, session.userId);
+  const code = await findPendingCode(realm, userCode);
+  if (code && approve) await sessions(realm).update(session.id, { approvedAt: Date.now() });
+  const decision: Partial<DeviceCode> = approve
+    ? { status: "approved", ...(await approvalBy(realm, session)) }
+    : { status: "denied" };
+  if (code && (await deviceCodes(realm).update(code.id, decision, { status: "pending" })))
+    return json({ success: true });
+  throw new Problem(404, "unknown-code", "That code is unknown, has expired, or was already used. Ask for a new one.");
+}
+
+/** The reasons are RFC 8628's. */
+export async function approvedCode(realm: Realm, deviceCode: string, clientId?: string): Promise<DeviceCode> {
+  const code = await findCode(realm, deviceCode);
+  if (!code || code.redeemedAs || code.grant?.clientId !== clientId)
+    throw new Problem(400, "invalid_grant", "That device code is unknown, or was already used.");
+  if (Date.parse(code.expiresAt) <= Date.now())
+    throw new Problem(400, "expired_token", "That device code has expired.");
+  if (code.status === "pending") throw new Problem(400, "authorization_pending", "Nobody has approved it yet.");
+  if (code.status === "denied") throw new Problem(400, "access_denied", "The sign-in was denied.");
+  return code;
+}
+
+export const approverGone = (): Problem => new Problem(400, "access_denied", "The session that approved it has ended.");
+
+export async function redeemCode(realm: Realm, request: Request): Promise<Response> {
+  const { device_code } = await readJson(request, z.object({ device_code: z.string() }));
+  const code = await approvedCode(realm, device_code);
+  const token = randomText();
+  const access_token = await redeem(realm, deviceCodes(realm), code, { client: "cli", token }, () =>
+    signedToken(realm, token),
+  );
+  if (!access_token) throw approverGone();
+  return json({ access_token, token_type: "Bearer" });
+}

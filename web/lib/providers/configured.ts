@@ -1,0 +1,53 @@
+// Which providers a stack has. Nothing here calls one, or reads a secret.
+
+import type { DeclaredProvider } from "#authorizer/stack/declared.ts";
+import { bareIssuer } from "#authorizer/stack/declared.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { PROVIDER_IDS } from "#authorizer/stack/realms.ts";
+import { optionalVariable } from "#runtime/support/environment.ts";
+import { digest } from "../store/records.ts";
+
+export interface ConfiguredProvider {
+  id: string;
+  /** On its button. */
+  label: string;
+  /** In messages and the audit trail. */
+  name: string;
+  /** Changes when the config changes whom this provider admits, which ends the sessions that it began. */
+  admissionHash: string;
+  /** Absent for GitHub and Entra, which have config keys of their own. */
+  declared?: DeclaredProvider;
+}
+
+export const BUILT_IN_NAMES: Record<Realm, string> = { public: "GitHub", internal: "Entra" };
+
+const hashOf = (...parts: unknown[]): string => digest(JSON.stringify(parts)).slice(0, 12);
+
+function builtIn(realm: Realm): ConfiguredProvider[] {
+  const [id, name] = [PROVIDER_IDS[realm], BUILT_IN_NAMES[realm]];
+  if (!optionalVariable(`${id.toUpperCase()}_CLIENT_ID`)) return [];
+  return realm === "public"
+    ? [{ id, name, label: name, admissionHash: id }]
+    : [{ id, name, label: "Microsoft", admissionHash: hashOf(optionalVariable("MICROSOFT_TENANT_ID")) }];
+}
+
+export function providersOf(realm: Realm): ConfiguredProvider[] {
+  const all: DeclaredProvider[] = JSON.parse(optionalVariable("PROVIDERS") ?? "[]");
+  const settings = all
+    .filter((declared) => declared.realm === realm)
+    .map((declared) => {
+      const { id, name = id, issuer, require = {} } = declared;
+      return {
+        id,
+        name,
+        label: name,
+        admissionHash: hashOf(bareIssuer(issuer), Object.entries(require).sort()),
+        declared,
+      };
+    });
+  return [...builtIn(realm), ...settings];
+}
+
+/** A record that names no provider is GitHub's or Entra's. */
+export const findProvider = (realm: Realm, id: string = PROVIDER_IDS[realm]): ConfiguredProvider | undefined =>
+  providersOf(realm).find((provider) => provider.id === id);

@@ -1,0 +1,38 @@
+import type { Identity } from "../users/records.ts";
+
+export const PROVIDER_LIMIT_MS = 4000;
+
+/** What a browser brought back from the provider, with what proves that this browser began the sign-in. */
+export interface Callback {
+  code: string;
+  codeVerifier: string;
+  redirectUri: string;
+  nonce: string;
+  /** Gets the ID token if the provider's sign-out page wants it back, before the user may be refused. */
+  noteLogoutHint(idToken: string): void;
+}
+
+export interface SignInRequest {
+  nonce: string;
+  afterSignOut: boolean;
+  /** OpenID Connect's `max_age`, as a client asked for it. */
+  maxAge?: number;
+}
+
+/** What a provider says of a signed-in person now. */
+export type RecheckResult =
+  | { kind: "confirmed"; accountId: string; roles: string[] }
+  | { kind: "refused" }
+  /** The person is still there, but the provider does not say with which roles, or that they still meet `require`. */
+  | { kind: "untold"; concerns: "roles" | "require" };
+
+/** Each call throws a `Problem` when the person may not sign in, or the provider gives no usable answer. */
+export interface Provider {
+  /** Where a sign-in begins, with the parameters that are this provider's own. */
+  authorizationUrl(asked: SignInRequest): Promise<URL>;
+  signIn(callback: Callback): Promise<{ identity: Identity; refreshToken?: string; authenticatedAt?: number }>;
+  /** @param keep Stores a new refresh token before anything else can fail, since the old one may now be spent. */
+  recheck?(refreshToken: string, keep: (next: string) => Promise<void>): Promise<RecheckResult>;
+  /** The provider's own sign-out page, if it has one. */
+  signOutUrl(idTokenHint?: string): Promise<string | undefined>;
+}

@@ -1,0 +1,40 @@
+// A session that has approved a code, and what its sign-out does to that approval.
+
+import type { Realm } from "#authorizer/stack/realms.ts";
+import type { Stored } from "../store/records.ts";
+import { Records } from "../store/records.ts";
+import { endSession } from "./endings.ts";
+import type { Session } from "./records.ts";
+import { sessions } from "./records.ts";
+import type { SignedIn } from "./signed-in.ts";
+import { ifLive } from "./signed-in.ts";
+import { shareUpstream } from "./upstream.ts";
+
+/** A command line polls for its approval, so the approver may sign out before it has come. */
+const OUTLIVES_SIGN_OUT_MS = 60_000;
+
+interface SignedOutApprover extends Stored {
+  session: Session;
+  expiresAt: string;
+}
+
+const signedOutApprovers = (realm: Realm): Records<SignedOutApprover> => new Records(realm, "approver");
+
+/** Ends a session at its own user's wish, which alone leaves good a device code that it has just approved. */
+export async function signOutSession(realm: Realm, id: string): Promise<void> {
+  const session = await sessions(realm).get(id);
+  const keptUntil = (session?.approvedAt ?? 0) + OUTLIVES_SIGN_OUT_MS;
+  if (session && keptUntil > Date.now()) {
+    if (realm === "internal") await shareUpstream(session);
+    const expiresAt = new Date(keptUntil).toISOString();
+    await signedOutApprovers(realm).create({ id, expiresAt, session: { ...session, token: undefined } });
+  }
+  await endSession(realm, id, { cause: "sign-out" });
+}
+
+export async function findApprover(realm: Realm, id: string): Promise<SignedIn | undefined> {
+  const session = await sessions(realm).get(id);
+  if (session && session.ending?.cause !== "sign-out") return ifLive(realm, session);
+  const kept = await signedOutApprovers(realm).get(id);
+  return kept && Date.parse(kept.expiresAt) > Date.now() ? ifLive(realm, kept.session) : undefined;
+}

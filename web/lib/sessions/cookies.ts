@@ -1,0 +1,53 @@
+import { createHmac } from "node:crypto";
+import { parseSetCookie, stringifySetCookie } from "cookie";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { cookiePrefix, sessionCookieName, tokenCookieName } from "#authorizer/stack/realms.ts";
+import { derivedKey } from "../config/secrets.ts";
+import { baseUrl, tokenSettings } from "../config/settings.ts";
+import { providersOf } from "../providers/configured.ts";
+
+export const isSecure = (): boolean => baseUrl().startsWith("https:");
+
+function setCookie(name: string, value: string, maxAge: number): string {
+  return stringifySetCookie({ name, value, maxAge, path: "/", httpOnly: true, sameSite: "lax", secure: isSecure() });
+}
+
+export function tokenCookie(realm: Realm, token: string): string {
+  return setCookie(tokenCookieName(realm), token, tokenSettings().tokenTtlSeconds);
+}
+
+/** The table enforces the idle limit. A cookie that did too would depend on every answer that moves it arriving. */
+export function untilAbsoluteLimit(realm: Realm, line: string): string {
+  const { name, value = "" } = parseSetCookie(line);
+  return name === sessionCookieName(baseUrl(), realm)
+    ? setCookie(name, value, tokenSettings().sessions[realm].maxSeconds)
+    : line;
+}
+
+export function clearingCookies(realm: Realm): string[] {
+  return [tokenCookieName(realm), sessionCookieName(baseUrl(), realm)].map((name) => setCookie(name, "", 0));
+}
+
+export function withCookies<T extends Response>(response: T, cookies: string[]): T {
+  for (const cookie of cookies) response.headers.append("set-cookie", cookie);
+  return response;
+}
+
+/** Set from a sign-out or a refusal until the next sign-in, which then asks the provider not to assume who is there. */
+export const signedOutCookieName = (realm: Realm): string => `${cookiePrefix(baseUrl(), realm)}.signed_out`;
+
+/** GitHub and Entra offer a choice of accounts every time, and need none. */
+export function signedOutCookies(realm: Realm, isSet: boolean): string[] {
+  if (!providersOf(realm).some(({ declared }) => declared)) return [];
+  return [setCookie(signedOutCookieName(realm), isSet ? "1" : "", isSet ? 30 * 86_400 : 0)];
+}
+
+export const cookieSecret = async (realm: Realm): Promise<string> =>
+  (await derivedKey(realm, "cookies")).toString("base64url");
+
+/** A session's token as Better Auth signs it for the cookie, so that the token alone, as the table holds it, opens nothing. */
+export async function signedToken(realm: Realm, token: string): Promise<string> {
+  return `${token}.${createHmac("sha256", await cookieSecret(realm))
+    .update(token)
+    .digest("base64")}`;
+}

@@ -1,0 +1,112 @@
+// How sessions end. Each ending begins with one write, from which `finisher.ts` completes what a fault cuts short.
+
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { Problem, report } from "#runtime/support/problem.ts";
+import type { Ending } from "../users/ending.ts";
+import { type User, users } from "../users/records.ts";
+import { type Session, sessionEnd, sessions } from "./records.ts";
+import { mustBeListed, revoke } from "./revocation-list.ts";
+import { closeUpstream } from "./upstream.ts";
+
+const ENDED_AT_ONCE = 10;
+/** How long a request spends on a user's sessions that have a token, and then on the rest. */
+const REVOKING_LIMIT_MS = 15_000;
+const CLEARING_LIMIT_MS = 2000;
+
+/** Returns the session as marked, with all the tokens that it will ever have; or undefined if it is gone. */
+async function mark(realm: Realm, session: Session, ending: Ending): Promise<Session | undefined> {
+  // A session that has expired by itself needs no mark, which would make an event of it.
+  if (session.ending || sessionEnd(realm, session) <= Date.now()) return session;
+  const changes = { ending: { ...ending, at: new Date().toISOString() } };
+  return (await sessions(realm).update(session.id, changes, { ending: undefined })) ?? sessions(realm).get(session.id);
+}
+
+/** The mark stops new tokens. The record goes last, so a session that is gone has been revoked. */
+export async function endSession(realm: Realm, id: string, ending: Ending): Promise<void> {
+  const seen = await sessions(realm).get(id);
+  const session = seen && (await mark(realm, seen, ending));
+  if (!session) return;
+  await revoke(realm, id, session.tokensExpireAt);
+  if (realm === "internal") await closeUpstream(session);
+  await sessions(realm).delete(id);
+}
+
+/** Returns the ending that the user's record has for this session, if it has one. */
+export function endingByUser(user: User, { signedInAt }: Session): Ending | undefined {
+  const { blocked, sessionsEndedAt = 0, sessionsEnding } = user;
+  if (signedInAt < sessionsEndedAt) return sessionsEnding;
+  return blocked ? { cause: "blocked" } : undefined;
+}
+
+/** Returns false if the time ran out first. */
+async function forEachWithin<T>(limitMs: number, items: T[], work: (item: T) => Promise<void>): Promise<boolean> {
+  const deadline = performance.now() + limitMs;
+  for (let from = 0; from < items.length; from += ENDED_AT_ONCE) {
+    if (performance.now() > deadline) return false;
+    await Promise.all(items.slice(from, from + ENDED_AT_ONCE).map(work));
+  }
+  return true;
+}
+
+/** Ends a user's sessions in two steps, since only those with a token are urgent. */
+export class SessionSweep {
+  readonly #realm: Realm;
+  readonly #user: User;
+  readonly #endingOf: (session: Session) => Ending | undefined;
+  readonly #withoutToken = new Map<string, Ending>();
+
+  /** @param endingOf Gives no ending for a session that is to stay. */
+  constructor(realm: Realm, user: User, endingOf: (session: Session) => Ending | undefined) {
+    this.#realm = realm;
+    this.#user = user;
+    this.#endingOf = endingOf;
+  }
+
+  /** Ends the sessions that have a token, the most recently used first. Returns false if the time ran out first. */
+  async revokeTokens(limitMs: number): Promise<boolean> {
+    const [realm, { id: userId, sessionsEndedAt }] = [this.#realm, this.#user];
+    const ids = await sessions(realm).idsByLatestExpiry("userId", userId);
+    const isDone = await forEachWithin(limitMs, ids, async (id) => {
+      const session = await sessions(realm).get(id);
+      const ending = session?.userId === userId && this.#endingOf(session);
+      if (!ending) return;
+      if (mustBeListed(session.tokensExpireAt)) await endSession(realm, id, ending);
+      else this.#withoutToken.set(id, ending);
+    });
+    if (isDone) await users(realm).update(userId, { isRevoking: undefined }, { sessionsEndedAt, isRevoking: true });
+    return isDone;
+  }
+
+  /** Ends the others. Returns false if the time ran out first. */
+  clearRest(limitMs: number): Promise<boolean> {
+    return forEachWithin(limitMs, [...this.#withoutToken], ([id, ending]) => endSession(this.#realm, id, ending));
+  }
+}
+
+export const tooManySessions = (): Problem =>
+  new Problem(503, "too-many-sessions", "The user has too many sessions to end in one go.");
+
+const ENDS_BY_ITSELF = "The change is stored, and the sessions that are left will end by themselves.";
+
+/**
+ * From the write to the user's record on, no earlier sign-in gets a token.
+ * @param changes To the user's record, in that same write.
+ */
+export async function endAllSessions(
+  realm: Realm,
+  userId: string,
+  ending: Ending,
+  changes: Partial<User> = {},
+): Promise<void> {
+  const begun = { sessionsEndedAt: Date.now(), sessionsEnding: ending, isRevoking: true };
+  const user = await users(realm).update(userId, { ...changes, ...begun });
+  if (!user) return;
+  const sweep = new SessionSweep(realm, user, () => ending);
+  try {
+    if (!(await sweep.revokeTokens(REVOKING_LIMIT_MS))) throw tooManySessions();
+  } catch (error) {
+    const { status, reason, message } = report(error);
+    throw new Problem(status, reason, `${ENDS_BY_ITSELF} ${message}`);
+  }
+  await sweep.clearRest(CLEARING_LIMIT_MS).catch(report);
+}

@@ -1,0 +1,119 @@
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { isDeclared } from "../config/client-listing.ts";
+import { declarationOf } from "../config/secrets.ts";
+import { tokenSettings } from "../config/settings.ts";
+import { secretFingerprint } from "../keys/encryption.ts";
+import { findProvider } from "../providers/configured.ts";
+import { Records, type Stored } from "../store/records.ts";
+import type { Ending } from "../users/ending.ts";
+
+/** What a person has let a declared client do. */
+export interface ClientGrant {
+  clientId: string;
+  clientName: string;
+  /** The first is the one that it asked for. */
+  audiences: string[];
+  scopes: string[];
+  /** From `declarationOf`. */
+  clientDeclaration?: string;
+}
+
+/** What a sign-in vouches for. A command line's or a client's session inherits it from the session that approved it. */
+export interface SignInFacts {
+  personName: string;
+  client: "browser" | "cli" | "declared";
+  signedInAt: number;
+  /** The provider's `auth_time`, if it gave one. It is earlier where the provider had a session of its own. */
+  authenticatedAt?: number;
+  /** As at `checkedAt`. Later ones are in the upstream record. */
+  roles: string[];
+  checkedAt: number;
+  /** Set when the provider cannot be asked for the roles again. */
+  endsAt?: number;
+  upstreamId?: string;
+  /** Sessions of format 1 have none of the next four, and hold their refresh token themselves. */
+  provider?: string;
+  providerName?: string;
+  providerTerms?: string;
+  /** Which `authSecret` it was made under. */
+  fingerprint?: string;
+  sealedRefreshToken?: string;
+  /** From `declarationOf`. */
+  providerDeclaration?: string;
+}
+
+/** Better Auth's session. Times without a unit are in milliseconds. */
+export interface Session extends Stored, SignInFacts {
+  token?: string;
+  userId: string;
+  userAgent?: string;
+  createdAt: string;
+  /** When its idle limit last moved on, and to where. */
+  updatedAt: string;
+  expiresAt: string;
+  /** The latest `exp` of its tokens, in seconds. */
+  tokensExpireAt?: number;
+  grant?: ClientGrant;
+  /** How often the client has refreshed, and which request did so last, and when. */
+  refreshTurn?: number;
+  refreshId?: string;
+  refreshedAt?: number;
+  /** When it last approved a device code. */
+  approvedAt?: number;
+  ending?: Ending & { at: string };
+}
+
+export const sessions = (realm: Realm): Records<Session> => new Records(realm, "session");
+
+const sessionIdleEnd = ({ updatedAt, expiresAt }: Session, idleSeconds: number): number =>
+  Math.min(Date.parse(expiresAt), Date.parse(updatedAt) + idleSeconds * 1000);
+
+/** By today's config, so that a lowered limit reaches the sessions that are live. */
+export function sessionEnd(realm: Realm, session: Session): number {
+  const { idleSeconds, maxSeconds } = tokenSettings().sessions[realm];
+  const idleEnd = sessionIdleEnd(session, idleSeconds);
+  return Math.min(idleEnd, session.signedInAt + maxSeconds * 1000, session.endsAt ?? idleEnd);
+}
+
+async function isOfCurrentClient(realm: Realm, { clientId, clientDeclaration }: ClientGrant): Promise<boolean> {
+  return isDeclared(realm, clientId) && clientDeclaration === (await declarationOf("client", clientId));
+}
+
+/** Whether the provider, the client and the secret that a session was made under are still the stack's. */
+export async function fitsConfig(realm: Realm, session: Session): Promise<boolean> {
+  if (session.grant && !(await isOfCurrentClient(realm, session.grant))) return false;
+  const provider = findProvider(realm, session.provider);
+  if (!provider || (session.providerTerms ?? provider.admissionHash) !== provider.admissionHash) return false;
+  if (session.providerDeclaration !== (await declarationOf("provider", provider.id))) return false;
+  const fingerprint = await secretFingerprint(realm);
+  return (session.fingerprint ?? fingerprint) === fingerprint;
+}
+
+/** Those that could still be used. One whose ending was cut short is among them, so that it can be ended again. */
+export async function stillOpen(realm: Realm, all: Session[]): Promise<Session[]> {
+  const fit = await Promise.all(all.map((session) => fitsConfig(realm, session)));
+  return all.filter((session, index) => fit[index] && sessionEnd(realm, session) > Date.now());
+}
+
+export function idleLimitFromNow(realm: Realm): Pick<Session, "updatedAt" | "expiresAt"> {
+  const expiresAt = new Date(Date.now() + tokenSettings().sessions[realm].idleSeconds * 1000);
+  return { updatedAt: new Date().toISOString(), expiresAt: expiresAt.toISOString() };
+}
+
+/** Moves the idle limit on, in steps, since each move rewrites the session's pointers. Nothing, when it has just ended. */
+export async function noteActivity(realm: Realm, session: Session): Promise<Session | undefined> {
+  const { idleSeconds } = tokenSettings().sessions[realm];
+  const step = Math.min(3600, Math.floor(idleSeconds / 20)) * 1000;
+  if (sessionIdleEnd(session, idleSeconds) - Date.now() > idleSeconds * 1000 - step) return session;
+  const changes = { ...idleLimitFromNow(realm), fingerprint: await secretFingerprint(realm) };
+  return sessions(realm).update(session.id, changes, { ending: undefined });
+}
+
+/** Notes a token's end before it is handed out, so that it can be revoked. False when the session has ended. */
+export async function noteToken(realm: Realm, session: Session | undefined, exp: number): Promise<boolean> {
+  if (!session || session.ending) return false;
+  const { id, tokensExpireAt } = session;
+  if (exp <= (tokensExpireAt ?? 0)) return true;
+  if (await sessions(realm).update(id, { tokensExpireAt: exp }, { tokensExpireAt, ending: undefined })) return true;
+  return noteToken(realm, await sessions(realm).get(id), exp);
+}

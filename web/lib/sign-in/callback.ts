@@ -1,0 +1,77 @@
+// The second half of a sign-in, when the browser is back from the provider.
+
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { callbackUrl } from "#authorizer/stack/realms.ts";
+import { Problem, report } from "#runtime/support/problem.ts";
+import { baseUrl } from "../config/settings.ts";
+import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
+import type { ConfiguredProvider } from "../providers/configured.ts";
+import { readProviderError } from "../providers/errors.ts";
+import { signOutSession } from "../sessions/approvers.ts";
+import { signedOutCookies, tokenCookie, untilAbsoluteLimit, withCookies } from "../sessions/cookies.ts";
+import { endSession } from "../sessions/endings.ts";
+import { sessions } from "../sessions/records.ts";
+import { findSignedIn, ifLive } from "../sessions/signed-in.ts";
+import { type IssuedToken, issueToken } from "../sessions/tokens.ts";
+import { users } from "../users/records.ts";
+import { attempts, type SignInAttempt } from "./attempt.ts";
+import { authOf } from "./better-auth.ts";
+import { keepLogoutHint } from "./logout-hint.ts";
+import { nonceFor } from "./start.ts";
+import { backToPage, redirect } from "./way-back.ts";
+
+async function firstToken(realm: Realm, sessionId: string): Promise<IssuedToken> {
+  const session = await sessions(realm).get(sessionId);
+  const signedIn = await ifLive(realm, session);
+  const issued = signedIn && (await issueToken(realm, signedIn, baseUrl()));
+  if (issued) return issued;
+  const user = session && (await users(realm).get(session.userId));
+  throw new Problem(403, user?.blocked ? "blocked" : "failed", "The session ended as it began.");
+}
+
+/** The new cookies replace the old, after which nobody could sign that session out. */
+async function endReplacedSession(realm: Realm, request: Request): Promise<void> {
+  const signedIn = await findSignedIn(realm, request.headers);
+  if (signedIn) await signOutSession(realm, signedIn.session.id);
+}
+
+/** Better Auth passes a provider's `error` on only when the state is this browser's, and drops its details. */
+function failureAfter(provider: ConfiguredProvider, query: URLSearchParams, told: string | null): string {
+  return told && told === query.get("error")
+    ? readProviderError(provider, Object.fromEntries(query)).failure
+    : (told ?? "failed");
+}
+
+/** Whatever happens, this ends on one of our pages. */
+export async function finishSignIn(realm: Realm, provider: ConfiguredProvider, request: Request): Promise<Response> {
+  const { search, searchParams: query } = new URL(request.url);
+  const attempt: SignInAttempt = { nonce: nonceFor(query.get("state")) };
+  let next: string | undefined;
+  try {
+    if (await refuseOverLimit(request, `${realm}/callback`, RATES.signIn)) return backToPage(realm, "rate-limited");
+    const auth = await authOf(realm);
+    const forwarded = new Request(callbackUrl(baseUrl(), realm, provider.id) + search, { headers: request.headers });
+    const answer = await attempts.run(attempt, () => auth.handler(forwarded));
+    const location = new URL(answer.headers.get("location") ?? "/", baseUrl());
+    // After a refusal too, when the user may well want to leave that account.
+    const hint = attempt.logoutHint ? await keepLogoutHint(realm, provider, attempt.logoutHint) : [];
+    if (!attempt.sessionId) {
+      const code = attempt.problem?.reason ?? failureAfter(provider, query, location.searchParams.get("error"));
+      const page = backToPage(realm, code, location.searchParams.get("next"));
+      return withCookies(page, [...signedOutCookies(realm, true), ...hint]);
+    }
+    next = location.href.slice(baseUrl().length);
+    const { token } = await firstToken(realm, attempt.sessionId);
+    await endReplacedSession(realm, request);
+    return withCookies(redirect(location.href), [
+      ...answer.headers.getSetCookie().map((line) => untilAbsoluteLimit(realm, line)),
+      tokenCookie(realm, token),
+      ...signedOutCookies(realm, false),
+      ...hint,
+    ]);
+  } catch (error) {
+    // No browser got its cookie, so nobody could sign it out.
+    if (attempt.sessionId) await endSession(realm, attempt.sessionId, { cause: "interrupted" }).catch(report);
+    return backToPage(realm, report(error).reason, next);
+  }
+}

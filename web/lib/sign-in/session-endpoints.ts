@@ -1,0 +1,53 @@
+import { errorResponse } from "#authorizer/policy/refusals.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { signInPath } from "#authorizer/stack/realms.ts";
+import { cleanAudience } from "#authorizer/support/urls.ts";
+import { json } from "#runtime/http/route.ts";
+import { Problem } from "#runtime/support/problem.ts";
+import { baseUrl, tokenSettings } from "../config/settings.ts";
+import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
+import { tokenCookie, withCookies } from "../sessions/cookies.ts";
+import { sessionEnd } from "../sessions/records.ts";
+import { findSignedIn } from "../sessions/signed-in.ts";
+import { issueToken, withCurrentRoles } from "../sessions/tokens.ts";
+
+export function notSignedIn(realm: Realm): Response {
+  return errorResponse(
+    401,
+    "no-session",
+    `You are not signed in, or your session has ended. Sign in at ${signInPath(realm)}.`,
+  );
+}
+
+function audienceOf(request: Request): string {
+  const [asked = baseUrl(), ...more] = new URL(request.url).searchParams.getAll("audience");
+  const audience = cleanAudience(asked);
+  if (more.length === 0 && [baseUrl(), ...tokenSettings().audiences].includes(audience)) return audience;
+  throw new Problem(400, "unknown-audience", "Ask for one audience that the stack lists in its config key audiences.");
+}
+
+export async function token(realm: Realm, request: Request): Promise<Response> {
+  const audience = audienceOf(request);
+  const signedIn = await findSignedIn(realm, request.headers);
+  // A made-up cookie fails its signature and costs no read. Counting it would let strangers spend our functions' share.
+  const refusal = signedIn && (await refuseOverLimit(request, `${realm}/token`, RATES.session, signedIn.session.id));
+  if (refusal) return refusal;
+  const issued = signedIn && (await issueToken(realm, signedIn, audience));
+  // No cookie is cleared: by the time that this arrives, another tab may have signed in.
+  if (!issued) return notSignedIn(realm);
+  // The cookie only ever gets the app's own token.
+  return withCookies(json(issued), audience === baseUrl() ? [tokenCookie(realm, issued.token)] : []);
+}
+
+export async function getSession(realm: Realm, request: Request): Promise<Response> {
+  const signedIn = await findSignedIn(realm, request.headers);
+  const session = signedIn && (await withCurrentRoles(realm, signedIn))?.session;
+  if (!signedIn || !session) return json(null);
+  const { id, name, address = null } = signedIn.user;
+  const expiresAt = new Date(sessionEnd(realm, session)).toISOString();
+  const body = {
+    session: { id: session.id, userId: id, createdAt: session.createdAt, expiresAt },
+    user: { id, name, email: address, roles: session.roles },
+  };
+  return json(body);
+}

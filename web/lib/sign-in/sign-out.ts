@@ -1,0 +1,80 @@
+// Not Better Auth's own sign-out, which reports success when the store has failed.
+
+import { REFUSALS } from "#authorizer/policy/refusals.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
+import type { Caller } from "#authorizer/tokens/caller.ts";
+import { isCaller } from "#authorizer/tokens/caller.ts";
+import { bearerToken } from "#authorizer/tokens/credentials.ts";
+import { requireExpectedUser } from "#runtime/http/expected-user.ts";
+import { json } from "#runtime/http/route.ts";
+import { guardContext } from "#runtime/support/guard-context.ts";
+import { refusalOf, report } from "#runtime/support/problem.ts";
+import type { ConfiguredProvider } from "../providers/configured.ts";
+import { connect } from "../providers/connect.ts";
+import { signOutSession } from "../sessions/approvers.ts";
+import { clearingCookies, signedOutCookies, withCookies } from "../sessions/cookies.ts";
+import { endAllSessions } from "../sessions/endings.ts";
+import { findSignedIn } from "../sessions/signed-in.ts";
+import { logoutHintIn } from "./logout-hint.ts";
+import { notSignedIn } from "./session-endpoints.ts";
+import { backToPage, formIn, redirect, returnAddress } from "./way-back.ts";
+
+const bearerOf = ({ headers }: Request): string | undefined => bearerToken((name) => headers.get(name));
+
+/** A token names its session too: for a script that holds nothing else, or a cookie from before a change of secret. */
+async function ownSession(
+  realm: Realm,
+  request: Request,
+): Promise<Pick<Caller, "sid" | "sub" | "clientId"> | undefined> {
+  const session = (await findSignedIn(realm, request.headers))?.session;
+  if (session) return { sid: session.id, sub: session.userId };
+  const bearer = bearerOf(request);
+  const tokens =
+    bearer === undefined
+      ? await guardContext().verifier.checkCookies((name) => request.headers.get(name), [realm])
+      : [await guardContext().verifier.tokens.check(bearer, [realm])];
+  for (const token of tokens) {
+    if (isCaller(token)) return token.isMachine ? undefined : token;
+    if (REFUSALS[token.failure].status === 503)
+      throw refusalOf({ allow: false, reason: token.failure, cause: token.cause });
+  }
+}
+
+/** A script gets JSON, and a plain form is led back to the site. */
+async function signedOut(realm: Realm, request: Request): Promise<Response> {
+  const form = await formIn(request);
+  const answer = form ? redirect(returnAddress(request, form.get("next")), 303) : json({ success: true });
+  // A bearer's sign-out says nothing of the cookies that came with it.
+  if (bearerOf(request) !== undefined) return answer;
+  return withCookies(answer, [...clearingCookies(realm), ...signedOutCookies(realm, true)]);
+}
+
+export async function signOut(realm: Realm, request: Request): Promise<Response> {
+  const own = await ownSession(realm, request);
+  if (own) await signOutSession(realm, own.sid);
+  // A browser is signed out once its cookies are gone. A bearer must not be told so when nothing was ended.
+  return own || bearerOf(request) === undefined ? signedOut(realm, request) : notSignedIn(realm);
+}
+
+export async function signOutEverywhere(realm: Realm, request: Request): Promise<Response> {
+  const own = await ownSession(realm, request);
+  // A client may end its own grant, and nothing else of the person's.
+  if (!own || own.clientId) return notSignedIn(realm);
+  requireExpectedUser(request.headers, own.sub);
+  await endAllSessions(realm, own.sub, { cause: "sign-out" });
+  return signedOut(realm, request);
+}
+
+/** Ending our session leaves the provider's, with which the next person at this browser could sign in again. */
+export async function leadToProviderSignOut(
+  realm: Realm,
+  provider: ConfiguredProvider,
+  request: Request,
+): Promise<Response> {
+  try {
+    const url = await connect(provider).signOutUrl(await logoutHintIn(request.headers, realm, provider));
+    return url ? redirect(url) : backToPage(realm, "no-sign-out-page");
+  } catch (error) {
+    return backToPage(realm, report(error).reason);
+  }
+}

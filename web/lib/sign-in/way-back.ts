@@ -1,0 +1,35 @@
+// For plain links and forms in the app's own pages.
+
+import type { Realm } from "#authorizer/stack/realms.ts";
+import { signInPath } from "#authorizer/stack/realms.ts";
+import { withQuery } from "#authorizer/support/links.ts";
+import { onThisSite } from "#runtime/http/same-site.ts";
+import { homePath } from "#runtime/support/guard-context.ts";
+import { baseUrl } from "../config/settings.ts";
+import { failureOf } from "../providers/failures.ts";
+
+export function redirect(location: string, status = 302): Response {
+  return new Response(null, { status, headers: { location, "cache-control": "no-store" } });
+}
+
+/** To the realm's page, which says why a sign-in failed. */
+export function backToPage(realm: Realm, code: string, next?: string | null): Response {
+  return redirect(withQuery(baseUrl() + signInPath(realm), { error: failureOf(code), next: next ?? undefined }));
+}
+
+/** The first that is on this site of the address that was asked for, the page that asked, and the app's home. */
+export function returnAddress(request: Request, asked: unknown): string {
+  const candidates = [asked, request.headers.get("referer")].filter((text) => typeof text === "string" && text.trim());
+  return candidates.map((text) => onThisSite(String(text), baseUrl())).find(Boolean) ?? baseUrl() + homePath();
+}
+
+/** The fields of a submitted form, or else of its address. A script that sends a bearer token wants JSON. */
+export async function formIn(request: Request): Promise<Pick<FormData, "get"> | undefined> {
+  const isForm = /^(application\/x-www-form-urlencoded|multipart\/form-data)/i.test(
+    request.headers.get("content-type") ?? "",
+  );
+  if (!isForm || request.headers.has("authorization")) return undefined;
+  const fields = await request.formData().catch(() => new FormData());
+  const query = new URL(request.url).searchParams;
+  return { get: (name) => fields.get(name) ?? query.get(name) };
+}
