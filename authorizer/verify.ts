@@ -46,7 +46,7 @@ export interface Verifier {
   authorize(request: Pick<Request, "method" | "url" | "headers">): Promise<Authorization>;
 }
 
-/** Make one and keep it: it holds the keys and the list of ended sessions. */
+/** Make one and keep it: it holds the keys and the revocation list. */
 export function createVerifier(options: VerifierOptions): Verifier {
   const consumer = checkConsumer(options);
   const policy = definePolicy(options.policy ?? { rules: [], otherwise: "deny" });

@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { Stamp } from "./store/actor.ts";
-import { type Actor, actorOf } from "./store/actor.ts";
+import { type Actor, actorOf, type Stamp } from "./store/actor.ts";
 import { type Key, type Page, type Range, Table } from "./store/table.ts";
 import { misconfigured, variable } from "./support/environment.ts";
 
@@ -8,7 +7,7 @@ export interface TableDeclaration {
   /** Lower-case letters, digits and hyphens. A new name is a new, empty table. */
   name: string;
   /**
-   * Whether the audit trail records who changed which item. It never records the item itself.
+   * Whether the audit log records who changed which item. It never records the item itself.
    * @default false
    */
   audit?: boolean;
@@ -80,13 +79,13 @@ export class AppTable<T extends object> {
     return (await this.get(key)) ?? this.add(key, item, by);
   }
 
-  /** The changed item; or nothing, when there is none. */
+  /** Returns the changed item, or undefined if there is none. */
   async update(key: ItemKey, changes: Partial<T>, by: Actor): Promise<(T & { id: string }) | undefined> {
     const stored = await this.#table.update<T & Stamp>(keyOf(key), { ...changes, ...stamp(by), _deleting: undefined });
     return stored && toItem(stored);
   }
 
-  /** False when there was no such item. */
+  /** Deletes an item. Returns false if there was none. */
   async delete(key: ItemKey, by: Actor): Promise<boolean> {
     if (!this.audit) return Boolean(await this.#table.delete(keyOf(key)));
     // A stream shows a deleted item as it last was, so it must say who is deleting it.

@@ -5,7 +5,7 @@ import { type Caller, isCaller } from "../authorizer/tokens/caller.ts";
 import { requireExpectedUser } from "./http/expected-user.ts";
 import { onThisSite } from "./http/same-site.ts";
 import { guardContext, JUDGED_PATH_HEADER } from "./support/guard-context.ts";
-import { Problem, refusalOf } from "./support/problem.ts";
+import { Problem, problemFor } from "./support/problem.ts";
 
 type SentHeaders = Pick<Headers, "get">;
 
@@ -56,10 +56,10 @@ async function judge(
   return decision.caller;
 }
 
-/** For the gate's own routes, which lie outside basePath and answer a refusal as JSON. */
+/** `requireCaller` for the gate's own routes, which lie outside basePath and answer a refusal as JSON. */
 export async function callerAt(place: Place): Promise<Caller> {
   const outcome = await judge(place, await pageHeaders());
-  if ("allow" in outcome) throw refusalOf(outcome);
+  if ("allow" in outcome) throw problemFor(outcome);
   return outcome;
 }
 
@@ -87,7 +87,7 @@ export async function requireCaller(target: Request | NodeRequest | { method: st
   const place = { method: method.toUpperCase(), path: guardContext().site.basePath + path };
   const outcome = await judge(place, sent, isRequest ? sent.get(JUDGED_PATH_HEADER) : undefined);
   if (!("allow" in outcome)) return outcome;
-  if (isRequest || REFUSALS[outcome.reason].status === 503) throw refusalOf(outcome);
+  if (isRequest || REFUSALS[outcome.reason].status === 503) throw problemFor(outcome);
   return leadAway(outcome, place, sent);
 }
 

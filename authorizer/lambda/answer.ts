@@ -20,12 +20,12 @@ function contextOf(decision: Decision): APIGatewayAuthorizerResult["context"] {
 
 export interface Outcome {
   decision: Decision;
-  /** Set-Cookie lines, which the guard sets. */
+  /** Set-Cookie lines of refreshed tokens. They reach the guard as `renewed` in the context, and it sets them. */
   refreshedCookies?: string[];
   corsOrigin?: string;
 }
 
-/** A decision as the gateway takes it: a policy, or a thrown error. */
+/** Returns a decision as the gateway takes it: a policy, or a thrown error. */
 export function answer(
   methodArn: string,
   { decision, refreshedCookies = [], corsOrigin }: Outcome,

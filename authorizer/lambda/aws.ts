@@ -1,16 +1,15 @@
-// AWS without its SDK, which would take several times the rest of a cold start to load.
-import { requestJson } from "./http.ts";
+// AWS's endpoints and protocols, in place of its SDK, which would take several times the rest of a cold start to load.
 
 export type Environment = Record<string, string | undefined>;
 
-export const JSON_PROTOCOLS = {
+const JSON_PROTOCOLS = {
   dynamodb: { target: "DynamoDB_20120810", type: "application/x-amz-json-1.0" },
   ssm: { target: "AmazonSSM", type: "application/x-amz-json-1.1" },
   sqs: { target: "AmazonSQS", type: "application/x-amz-json-1.0" },
 };
 export type JsonService = keyof typeof JSON_PROTOCOLS;
 
-/** By the start of a region's name. */
+/** AWS's domains other than amazonaws.com, by the start of a region's name. */
 const OTHER_DOMAINS = {
   "cn-": "amazonaws.com.cn",
   "eusc-": "amazonaws.eu",
@@ -28,25 +27,7 @@ export function endpointOf(service: string, env: Environment): URL {
   return new URL(given || `https://${service}.${env.AWS_REGION}.${awsDomainOf(env.AWS_REGION)}`);
 }
 
-/** One signed call. */
-export async function askAws(
-  service: JsonService,
-  operation: string,
-  input: object,
-  env: Environment,
-): Promise<unknown> {
-  const { default: aws4 } = await import("aws4");
-  const { host, pathname: path, href } = endpointOf(service, env);
+export function jsonHeaders(service: JsonService, operation: string): Record<string, string> {
   const { target, type } = JSON_PROTOCOLS[service];
-  const body = JSON.stringify(input);
-  const headers = { "Content-Type": type, "X-Amz-Target": `${target}.${operation}` };
-  const signed = aws4.sign(
-    { service, region: env.AWS_REGION, host, path, method: "POST", headers, body },
-    {
-      accessKeyId: env.AWS_ACCESS_KEY_ID,
-      secretAccessKey: env.AWS_SECRET_ACCESS_KEY,
-      sessionToken: env.AWS_SESSION_TOKEN,
-    },
-  );
-  return requestJson(href, { method: "POST", headers: signed.headers, body });
+  return { "Content-Type": type, "X-Amz-Target": `${target}.${operation}` };
 }

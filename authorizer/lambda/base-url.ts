@@ -1,7 +1,8 @@
 import { messageOf } from "../support/errors.ts";
 import { isRecord } from "../support/json.ts";
 import { cleanUrl } from "../support/urls.ts";
-import { askAws, awsDomainOf, type Environment } from "./aws.ts";
+import { askAws } from "./ask-aws.ts";
+import { awsDomainOf, type Environment } from "./aws.ts";
 import type { MethodArn } from "./method-arn.ts";
 
 async function readParameter(name: string, env: Environment): Promise<string> {
@@ -19,7 +20,7 @@ function checked(source: string, typed: string): string {
   return url;
 }
 
-/** A source that is set but broken is an error: falling through to the next would trust another issuer. */
+/** Returns the site's address. A source that is set but broken is an error: falling through to the next would trust another issuer. */
 export async function findBaseUrl(env: Environment, arn: MethodArn): Promise<string> {
   for (const name of ["API_BASE_URL", "BETTER_AUTH_URL"]) {
     const value = env[name]?.trim();

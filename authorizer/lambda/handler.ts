@@ -12,8 +12,9 @@ import { type Consumer, checkConsumer } from "../tokens/consumer.ts";
 import { TokenRefresher, withCookie } from "../tokens/refresh.ts";
 import { publishedBy } from "../tokens/trust-source.ts";
 import { answer, type Outcome } from "./answer.ts";
+import { askAws } from "./ask-aws.ts";
 import { askGateOverHttp } from "./ask-gate.ts";
-import { askAws, type Environment } from "./aws.ts";
+import type { Environment } from "./aws.ts";
 import { findBaseUrl } from "./base-url.ts";
 import { headersOf } from "./headers.ts";
 import { requestJson } from "./http.ts";
@@ -22,13 +23,14 @@ import { ownSource } from "./own-source.ts";
 
 type AuthorizerHandler = (event: APIGatewayRequestAuthorizerEvent) => Promise<APIGatewayAuthorizerResult>;
 
-interface Judges {
+/** What an instance keeps between requests. */
+interface Verifying {
   verifier: RequestVerifier;
   /** Only where a guard stands behind the gateway, to take the new token and set its cookie. */
   refresher: TokenRefresher | undefined;
 }
 
-/** Another team's service, which `Authorizer` describes; or else our own app. */
+/** Returns the service that this authorizer protects: another team's, which `Authorizer` describes, or our own app. */
 async function findConsumer(env: Environment, arn: MethodArn): Promise<Consumer> {
   if (env.REALMGATE_CONSUMER) return JSON.parse(env.REALMGATE_CONSUMER);
   const auth = describeAuth(await findBaseUrl(env, arn));
@@ -36,7 +38,7 @@ async function findConsumer(env: Environment, arn: MethodArn): Promise<Consumer>
   return { auth, audience: auth.audience, whenRevocationsUnavailable: "use-last-list" };
 }
 
-async function judgeOrRefresh({ verifier, refresher }: Judges, request: JudgedRequest): Promise<Outcome> {
+async function judgeOrRefresh({ verifier, refresher }: Verifying, request: JudgedRequest): Promise<Outcome> {
   const decision = await verifier.judge(request);
   if (decision.allow || !refresher || !Array.isArray(decision.rule?.allow)) return { decision };
   const { cookie, lines, outages } = await refresher.refresh(request.header, realmsOf(decision.rule.allow));
@@ -47,9 +49,11 @@ async function judgeOrRefresh({ verifier, refresher }: Judges, request: JudgedRe
 
 export function createHandler(input: PolicyInput, env: Environment, log: (line: string) => void): AuthorizerHandler {
   const policy = definePolicy(input);
-  let judges: Cached<Judges> | undefined;
+  // Our own stack sets this where the guard stands behind the gateway.
+  const isBeforeGuard = Boolean(env.RENEW_TOKENS);
+  let verifying: Cached<Verifying> | undefined;
 
-  async function createJudges(arn: MethodArn): Promise<Judges> {
+  async function createVerifying(arn: MethodArn): Promise<Verifying> {
     const consumer = checkConsumer(await findConsumer(env, arn));
     const { auth } = consumer;
     const source = ownSource(publishedBy(auth, requestJson), env.REALMGATE_ENDED_TABLE, (input) =>
@@ -58,7 +62,7 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
     const verifier = new RequestVerifier({ ...consumer, policy, source });
     return {
       verifier,
-      refresher: env.RENEW_TOKENS ? new TokenRefresher(verifier, auth.audience, askGateOverHttp(auth)) : undefined,
+      refresher: isBeforeGuard ? new TokenRefresher(verifier, auth.audience, askGateOverHttp(auth)) : undefined,
     };
   }
 
@@ -66,9 +70,9 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
     if (event.path !== arn.path && !looseReading(event.path)) {
       return { decision: { allow: false, reason: "ambiguous-path" } };
     }
-    judges ??= new Cached(() => createJudges(arn));
+    verifying ??= new Cached(() => createVerifying(arn));
     try {
-      const ready = judges.peek(Number.POSITIVE_INFINITY) ?? (await judges.get(Number.POSITIVE_INFINITY));
+      const ready = verifying.peek(Number.POSITIVE_INFINITY) ?? (await verifying.get(Number.POSITIVE_INFINITY));
       return await judgeOrRefresh(ready, { method: arn.method, path: arn.path, header: headersOf(event) });
     } catch (error) {
       return { decision: { allow: false, reason: "keys-unavailable", cause: messageOf(error) } };
@@ -81,7 +85,7 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
     const corsOrigin = listedOrigin(policy, arn.path, header);
     // Our guard answers a preflight itself. Another team's handler would take it for an admitted request.
     const outcome: Outcome =
-      corsOrigin && env.RENEW_TOKENS && isPreflight(arn.method, header)
+      corsOrigin && isBeforeGuard && isPreflight(arn.method, header)
         ? { decision: { allow: true, reason: "open-route" } }
         : await judge(event, arn);
     log(decisionLine(event.requestContext?.requestId, arn.method, outcome.decision));

@@ -16,7 +16,7 @@ export interface TextAnswer {
   text: string;
 }
 
-/** Node's own client, because the first use of the global `fetch` costs a cold start about as much as all the rest. */
+/** Sends a request with Node's own client, because the first use of the global `fetch` costs a cold start about as much as all the rest. */
 export function requestText(url: string, options: TextRequest = {}): Promise<TextAnswer> {
   const { method, headers, body, timeoutMs = FETCH_TIMEOUT_MS } = options;
   const { request } = url.startsWith("https:")
@@ -58,7 +58,7 @@ function parse(text: string): unknown {
   }
 }
 
-/** With the gate's own words when it has some, since they name the service that is down. */
+/** Returns the error for an unexpected answer, with the gate's own words when it has some, since they name the service that is down. */
 export function unexpected(url: string, { status, text }: TextAnswer): Error {
   const body = parse(text);
   const said = isRecord(body) && body.reason && typeof body.message === "string" ? `: ${body.message}` : "";

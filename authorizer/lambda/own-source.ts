@@ -10,7 +10,7 @@ import type { TrustSource } from "../tokens/trust-source.ts";
 export type Query = (input: Record<string, unknown>) => Promise<unknown>;
 
 interface View {
-  ended: RevocationTableView;
+  table: RevocationTableView;
   /** Set once the published list has been read. */
   droppedKeys?: string[];
 }
@@ -39,7 +39,7 @@ async function entriesFrom(query: Query, input: object, ExclusiveStartKey?: unkn
  */
 export function ownSource(published: TrustSource, TableName: string | undefined, query: Query): TrustSource {
   if (!TableName) return published;
-  const views = perRealm((realm): View => ({ ended: new RevocationTableView(realm) }));
+  const views = perRealm((realm): View => ({ table: new RevocationTableView(realm) }));
   return {
     jwks: published.jwks,
     async revocations(realm): Promise<RevocationList> {
@@ -48,13 +48,13 @@ export function ownSource(published: TrustSource, TableName: string | undefined,
         const { sessions, keys } = checkedList(await published.revocations(realm));
         const ttl = (Date.now() + LONGEST_ENTRY_MS) / 1000;
         view.droppedKeys = keys;
-        return { sessions: view.ended.add(sessions.map((sid) => ({ sid, ttl }))), keys };
+        return { sessions: view.table.add(sessions.map((sid) => ({ sid, ttl }))), keys };
       }
-      const sessions = await view.ended.catchUp((from) =>
+      const sessions = await view.table.catchUp((from) =>
         entriesFrom(query, {
           TableName,
           KeyConditionExpression: "pk = :pk AND sk >= :from",
-          ExpressionAttributeValues: { ":pk": { S: view.ended.partition }, ":from": { S: from } },
+          ExpressionAttributeValues: { ":pk": { S: view.table.partition }, ":from": { S: from } },
           ConsistentRead: true,
         }),
       );

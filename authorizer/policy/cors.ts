@@ -23,7 +23,7 @@ export const corsOriginsOf = ({ rules }: Policy): string[] => [
 export const isPreflight = (method: string, header: HeaderReader): boolean =>
   method === "OPTIONS" && Boolean(header("access-control-request-method"));
 
-/** For an answer or a refusal. */
+/** Returns the headers that let `origin` read an answer or a refusal. */
 export const corsHeaders = (origin: string): Headers => ({
   "access-control-allow-origin": origin,
   "access-control-expose-headers": "*",

@@ -15,6 +15,7 @@ export type DenyReason =
   | "ambiguous-path"
   | "no-rule";
 
+/** A decision to refuse. `refusals.ts` says what the caller is then told. */
 export interface Denial {
   allow: false;
   reason: DenyReason;
@@ -52,13 +53,18 @@ function admits(grants: readonly Grant[], caller: Caller, method: string): boole
   );
 }
 
-function denial(grants: readonly Grant[], method: string, tokens: readonly CheckedToken[]): Omit<Denial, "allow"> {
-  const refusals = tokens.filter((token): token is RejectedToken => !isCaller(token));
+/** Returns why none of these tokens meets a rule's grants. */
+function explainDenial(
+  grants: readonly Grant[],
+  method: string,
+  tokens: readonly CheckedToken[],
+): Omit<Denial, "allow"> {
+  const rejected = tokens.filter((token): token is RejectedToken => !isCaller(token));
   // A token that could not be checked might have been good, so neither 401 nor 403 would be true.
-  const outage = refusals.find(isOutage);
+  const outage = rejected.find(isOutage);
   if (outage) return { reason: outage.failure, cause: outage.cause };
   const caller = tokens.filter(isCaller).find(({ realm }) => grants.some((grant) => grant.realm === realm));
-  if (!caller) return { reason: refusals[0]?.failure ?? (tokens.length > 0 ? "wrong-realm" : "no-token") };
+  if (!caller) return { reason: rejected[0]?.failure ?? (tokens.length > 0 ? "wrong-realm" : "no-token") };
   const ways = grantsFor(grants, caller, method);
   const neededRoles = ways.flatMap(({ role }) => role ?? []);
   if (neededRoles.length > 0) return { reason: "missing-role", caller, neededRoles };
@@ -69,7 +75,7 @@ export type ClosedRule = Rule & { allow: readonly Grant[] };
 
 export const isClosed = (rule: Rule): rule is ClosedRule => rule.allow !== "anyone";
 
-/** `decide`, once the path's rules are known. */
+/** Makes the decision, once the path's rules are known. */
 export function decideBy(
   rules: Rule[] | "ambiguous",
   otherwise: Policy["otherwise"],
@@ -78,20 +84,20 @@ export function decideBy(
 ): Decision {
   if (rules === "ambiguous") return { allow: false, reason: "ambiguous-path" };
   if (rules.length === 0 && otherwise === "deny") return { allow: false, reason: "no-rule" };
-  // The one with fewer realms first, so that a stranger is sent to a sign-in that can satisfy them all.
+  // The rule with fewer realms comes first, so that a stranger is sent to a sign-in that can satisfy them all.
   const closed = rules.filter(isClosed).sort((a, b) => realmsOf(a.allow).length - realmsOf(b.allow).length);
   const [first] = closed;
   if (!first) return { allow: true, reason: "open-route", rule: rules[0] };
   if (request.overridesMethod) return { allow: false, reason: "method-override", rule: first };
 
   // One caller must meet every rule.
-  let left = tokens;
+  let candidates = tokens;
   for (const rule of closed) {
-    const admitted = left.filter((token) => isCaller(token) && admits(rule.allow, token, request.method));
-    if (admitted.length === 0) return { allow: false, rule, ...denial(rule.allow, request.method, left) };
-    left = [...admitted, ...tokens.filter((token) => !isCaller(token))];
+    const admitted = candidates.filter((token) => isCaller(token) && admits(rule.allow, token, request.method));
+    if (admitted.length === 0) return { allow: false, rule, ...explainDenial(rule.allow, request.method, candidates) };
+    candidates = [...admitted, ...tokens.filter((token) => !isCaller(token))];
   }
-  const caller = left[0] as Caller;
+  const caller = candidates[0] as Caller;
   if (request.cookiesFromOtherOrigin && !SAFE_METHODS.has(request.method)) {
     return { allow: false, reason: "cross-origin-write", rule: first, caller };
   }

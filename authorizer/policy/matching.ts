@@ -74,7 +74,7 @@ function innermost(policy: Policy, reading: Reading, path: string): Rule[] {
   return rules.filter((rule) => !rules.some((other) => other !== rule && liesInside(other, rule)));
 }
 
-/** One server drops a blank segment, and another lets it stand for a `*`. Which follow it then differ. */
+/** Whether a blank segment could shift a `*`: one server drops such a segment, and another counts it. */
 function hasGapUnderWildcard({ rules }: Policy, path: string): boolean {
   const gap = looseSegments(path.replace(/(?<=.)\/$/, ""))?.indexOf("") ?? -1;
   return (

@@ -8,7 +8,7 @@ const FLIGHT_FILE = /(\.segments\/.*|(\.prefetch)?\.rsc)$/;
 const INTERCEPTION = /^(.*?)\/(\(\.\.\)\(\.\.\)|\(\.{1,3}\))(.+)$/;
 const LEVELS_UP: Record<string, number> = { "(.)": 0, "(..)": 1, "(..)(..)": 2, "(...)": Number.POSITIVE_INFINITY };
 
-/** Each takes a path without basePath and locale, and gives the routes that it is another name for. */
+/** Returns the routes that a path without basePath is a name for. */
 function routesNamedBy(route: string, { locales }: Layout): string[] {
   const page = DATA_PATH.exec(route)?.[1];
   if (page) return routesNamedBy(page === "/index" ? "/" : page, { basePath: "", locales });

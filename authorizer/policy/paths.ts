@@ -15,7 +15,7 @@ function decodeOnce(path: string): string {
   );
 }
 
-/** Decoded as often as a chain of servers might; or nothing, when it is unsafe at any step. */
+/** Returns the path, decoded as often as a chain of servers might; or undefined if any decoding of it is unsafe. */
 function fullyDecoded(path: string, decodingsLeft = MAX_DECODINGS): string | undefined {
   if (UNSAFE.test(path)) return undefined;
   const decoded = decodeOnce(path);
@@ -31,7 +31,7 @@ export function looseSegments(path: string): string[] | undefined {
   return segments?.map((segment) => withoutNextMarks(segment.replace(/[;?#].*/s, "").trim()));
 }
 
-/** The most that such a server makes of a path, with its gaps dropped too. */
+/** Returns the path as such a server reads it, with its blank segments dropped; or undefined if it is unsafe. */
 export function looseReading(path: string): string | undefined {
   if (PLAIN.test(path)) return path;
   const names = looseSegments(path)?.filter(Boolean);

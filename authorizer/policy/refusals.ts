@@ -1,6 +1,5 @@
 import { REFUSED_PATH } from "../stack/gate-paths.ts";
-import type { Realm } from "../stack/realms.ts";
-import { signInPath } from "../stack/realms.ts";
+import { type Realm, signInPath } from "../stack/realms.ts";
 import { shortened, withQuery } from "../support/links.ts";
 import type { Decision, Denial, DenyReason } from "./decision.ts";
 import { realmsOf } from "./rules.ts";
@@ -14,7 +13,7 @@ export const REFUSALS: Record<DenyReason, { status: 401 | 403 | 503; message: st
   "wrong-realm": { status: 401, message: "This route does not accept tokens of that realm. Use the other sign-in." },
   "wrong-audience": { status: 401, message: "The token is for another service. Get one for this audience." },
   "missing-role": { status: 403, message: "You lack a role that this request needs." },
-  "people-only": { status: 403, message: "This route admits people only. A machine needs a grant with a role." },
+  "people-only": { status: 403, message: "This route admits users only. A machine needs a grant with a role." },
   "method-not-allowed": { status: 403, message: "The policy lets nobody of your realm use this method here." },
   "method-override": { status: 403, message: "Method override headers are refused. Send the method itself." },
   "cross-origin-write": { status: 403, message: "Another origin cannot write with your cookie. Send a bearer token." },
@@ -23,11 +22,11 @@ export const REFUSALS: Record<DenyReason, { status: 401 | 403 | 503; message: st
     message: "Servers could read this path in different ways. Check its letter case, dots, slashes and escapes.",
   },
   "no-rule": { status: 403, message: "No rule of the policy covers this path, and its default is to deny." },
-  "renewal-unavailable": { status: 503, message: "Your session could not be renewed. Try again shortly." },
+  "renewal-unavailable": { status: 503, message: "Your token could not be refreshed. Try again shortly." },
   "keys-unavailable": { status: 503, message: "The signing keys could not be fetched. Try again shortly." },
   "revocations-unavailable": {
     status: 503,
-    message: "The list of ended sessions could not be fetched. Try again shortly.",
+    message: "The revocation list could not be fetched. Try again shortly.",
   },
 };
 
@@ -37,12 +36,12 @@ export function refusalMessage({ reason, neededRoles, caller }: Denial): string 
   return `This needs the role ${neededRoles.join(" or ")}, and you hold ${held}. Roles match exactly, letter case included.`;
 }
 
-/** The realms in which a sign-in, or a renewal, might overcome this refusal. */
+/** Returns the realms in which a sign-in, or a token refresh, might overcome this refusal. */
 export function realmsToSignIn({ reason, rule }: Denial): Realm[] {
   return REFUSALS[reason].status === 401 && Array.isArray(rule?.allow) ? realmsOf(rule.allow) : [];
 }
 
-/** A session that could not be renewed has not ended, so its owner is not sent to sign in. */
+/** Turns a 401 into a 503 if the token could not be refreshed: that session has not ended, so its user need not sign in. */
 export function unlessOutage(decision: Decision, outages: Partial<Record<Realm, string>>): Decision {
   if (decision.allow) return decision;
   const cause = realmsToSignIn(decision)
@@ -51,7 +50,7 @@ export function unlessOutage(decision: Decision, outages: Partial<Record<Realm, 
   return cause ? { ...decision, reason: "renewal-unavailable", cause } : decision;
 }
 
-/** A 401's WWW-Authenticate. RFC 6750 wants a parameter always, and an `error` when a token was sent and refused. */
+/** Returns a 401's WWW-Authenticate. RFC 6750 §3 wants a parameter always, and an `error` when a token was sent and refused. */
 export function challengeFor(reason: string): string {
   const isBadToken = /^((invalid|expired|revoked)-token|wrong-(realm|audience))$/.test(reason);
   return `Bearer realm="realmgate"${isBadToken ? ', error="invalid_token"' : ""}`;

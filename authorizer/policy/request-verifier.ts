@@ -31,10 +31,10 @@ export interface JudgedRequest {
 }
 
 /** The gate puts only a browser's own token in a cookie. A client's, a machine's included, belongs in the header. */
-const unlessOfClient = (token: CheckedToken): CheckedToken =>
+const rejectClientToken = (token: CheckedToken): CheckedToken =>
   isCaller(token) && token.clientId ? { failure: "invalid-token" } : token;
 
-/** Finds a request's tokens, verifies them, and asks `decide`. */
+/** The core of every verifier: it finds a request's tokens, checks them, and has the policy decide. */
 export class RequestVerifier {
   readonly tokens: TokenChecker;
   readonly #auth: AuthOutput;
@@ -61,8 +61,9 @@ export class RequestVerifier {
     const realms = realmsOf(closed.flatMap(({ allow }) => allow));
     const bearer = bearerToken(header);
     const cookiesFromOtherOrigin = bearer === undefined && isFromOtherOrigin(header, this.#ownOrigin);
-    // Where another origin may read answers, it must not get them with the person's cookies.
-    const ignoresCookies = cookiesFromOtherOrigin && header("origin") && closed.some(({ cors }) => cors);
+    const isReadableByOtherOrigin = Boolean(header("origin")) && closed.some(({ cors }) => cors);
+    // Where another origin may read answers, it must not get them with the user's cookies.
+    const ignoresCookies = cookiesFromOtherOrigin && isReadableByOtherOrigin;
     const tokens =
       bearer === undefined
         ? await this.checkCookies(header, ignoresCookies ? [] : realms)
@@ -80,7 +81,7 @@ export class RequestVerifier {
     const checks: Promise<CheckedToken>[] = [];
     for (const realm of realms) {
       const tokens = cookieValues(header, this.#auth.realms[realm].cookieName);
-      for (const token of tokens) checks.push(this.tokens.check(token, [realm]).then(unlessOfClient));
+      for (const token of tokens) checks.push(this.tokens.check(token, [realm]).then(rejectClientToken));
     }
     return Promise.all(checks);
   }

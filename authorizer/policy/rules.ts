@@ -49,7 +49,7 @@ function refuser(subject: string): Refuse {
   };
 }
 
-// A misspelt field such as `roles` would otherwise drop a condition, and so let more people in.
+// A misspelt field such as `roles` would otherwise drop a condition, and so let more users in.
 function fieldsOf(value: unknown, known: string[], refuse: Refuse): Record<string, unknown> {
   if (!isRecord(value)) return refuse(`needs an object with the fields ${known.join(", ")}.`);
   const unknown = Object.keys(value).find((key) => !known.includes(key));

@@ -1,5 +1,4 @@
 // What the build and the program tell the app's function.
-import type { Site } from "../policy/site.ts";
 
 /** How the gate's pages and the guard's refusals look. */
 export interface Brand {
@@ -41,6 +40,6 @@ export const ARCHIVED_PACKS = { modules: "modules.pack", prerenderedIndex: "prer
 export interface AfterBuild extends Pick<AppFacts, "folder" | "distDir"> {
   /** The whole path of `distDir`. */
   buildDir: string;
-  layout: Pick<Site, "basePath" | "locales">;
+  layout: { basePath: string; locales: string[] };
   outputs: Record<keyof typeof ARCHIVED_PACKS | "prerendered" | "packedFiles" | "detachedHook", string>;
 }

@@ -5,7 +5,7 @@ import type { Realm } from "./realms.ts";
 /** Claims by their names or dotted paths, each with the value that it must have or, if it is a list, hold. */
 export type RequiredClaims = Record<string, string | number | boolean>;
 
-/** An OpenID provider at which people sign in. */
+/** An OpenID provider at which users sign in. */
 export interface DeclaredProvider {
   /** Part of its callback URL. */
   id: string;
@@ -23,7 +23,7 @@ export interface DeclaredProvider {
    */
   rolesClaim?: string;
   /**
-   * Admits only people whose verified ID token has these claims.
+   * Admits only users whose verified ID token has these claims.
    * @example { hd: "example.com" }
    */
   require?: RequiredClaims;
@@ -42,7 +42,7 @@ export interface DeclaredClient {
    * @default its id
    */
   name?: string;
-  /** Where people return to after signing in. They match exactly, but for a loopback address's port. */
+  /** Where users return to after signing in. They match exactly, but for a loopback address's port. */
   redirectUris?: string[];
   /**
    * What it may ask for with `resource`. The first is its default, and "app" stands for this stack's own address.

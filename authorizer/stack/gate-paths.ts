@@ -7,6 +7,9 @@ export const GATE_PATHS = ["/sso", ...REALMS.map(authPath), "/api/sso/internal/a
 /** Explains a refusal that could not be shown where it happened, such as a server action's. */
 export const REFUSED_PATH = "/sso/refused";
 
+/** Answers a POST with no body, for `realmgate smoke`: a streamed answer with none is reported to hang on AWS. */
+export const NO_BODY_PATH = "/sso/public/no-body";
+
 export const isAtOrBelow = (prefix: string, path: string): boolean => `${path}/`.startsWith(`${prefix}/`);
 
 export const isGatePath = (path: string): boolean => GATE_PATHS.some((prefix) => isAtOrBelow(prefix, path));

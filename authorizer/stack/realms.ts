@@ -21,7 +21,7 @@ export const cookiePrefix = (baseUrl: string, realm: Realm): string =>
 export const sessionCookieName = (baseUrl: string, realm: Realm): string =>
   `${cookiePrefix(baseUrl, realm)}.session_token`;
 
-/** Both take `name=value`. A sign-in under way counts as a session. */
+/** These two tests take `name=value`. A sign-in under way counts as a session. */
 export const isSessionCookie = (pair: string): boolean => /^(__Host-)?realmgate_(public|internal)\./i.test(pair);
 export const isTokenCookie = (pair: string): boolean => /^__auth_jwt_(public|internal)\s*=/.test(pair);
 

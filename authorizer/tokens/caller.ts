@@ -6,7 +6,7 @@ export interface Caller {
   readonly realm: Realm;
   readonly iss: string;
   readonly aud: string;
-  /** The person, or `client:<id>` for a machine. It never changes, and is unique across both realms. */
+  /** The user, or `client:<id>` for a machine. It never changes, and is unique across both realms. */
   readonly sub: string;
   /** The session. A machine has none, so this is "". */
   readonly sid: string;
@@ -17,12 +17,13 @@ export interface Caller {
   readonly email?: string;
   /** Always empty in the public realm. */
   readonly roles: readonly string[];
-  /** The declared client that holds this token, for a person or as a machine. */
+  /** The declared client that holds this token, for a user or as a machine. */
   readonly clientId?: string;
-  /** Set when no person is behind the token. */
+  /** Set when no user is behind the token. */
   readonly isMachine?: true;
 }
 
+/** A token that yields no caller. */
 export interface RejectedToken {
   readonly failure: TokenFailure;
   /** For the log: why keys or revocations could not be had. */

@@ -21,10 +21,10 @@ export interface Issuer {
   revocations: Revocations;
 }
 
-/** With tokens at their longest, about 60 MB of the authorizer's 256. */
+/** This many of the longest tokens take about 60 MB of the authorizer's 256. */
 const REMEMBERED_TOKENS = 10_000;
 
-/** That this key verified this token. It is a fact about bytes, and never a decision. */
+/** A record that this key verified this token's signature. It is never a decision. */
 interface Verified {
   caller: Caller;
   issuer: Issuer;
@@ -34,11 +34,11 @@ interface Verified {
 
 const INVALID: RejectedToken = { failure: "invalid-token" };
 
-/** Right for ASCII only, which issuers and key ids are. jose's own decoders show in the time of each new token. */
+/** Decodes a part of a JWT, rightly for ASCII only, which issuers and key ids are. jose's own decoders are slower. */
 const parsePart = (part = ""): Record<string, unknown> =>
   JSON.parse(atob(part.replaceAll("-", "+").replaceAll("_", "/")));
 
-/** Picks the keys to try, and tells whether a token is due. Nothing read here is trusted. */
+/** Returns the untrusted claims that pick the key to try, and that tell whether a token is due for a refresh. */
 export function readUnverified(token: string): Partial<Record<"iss" | "iat" | "exp" | "kid", unknown>> {
   const parts = token.split(".");
   if (parts.length !== 3) return {};
@@ -50,23 +50,28 @@ export function readUnverified(token: string): Partial<Record<"iss" | "iat" | "e
   }
 }
 
+/** Returns the caller that a token's verified claims describe, if they are those of a user's or a machine's token. */
 function toCaller(issuer: Issuer, aud: string, claims: JWTPayload): CheckedToken {
   const { realm, url: iss } = issuer;
   const { sub, sid, iat, exp, name, email, client_id: clientId } = claims;
+  // RFC 9068 §2.2
+  if (typeof sub !== "string" || !sub) return INVALID;
+  if (iat === undefined || exp === undefined) return INVALID;
   const roles = realm === "internal" ? (claims.roles ?? []) : [];
-  if (typeof sub !== "string" || !sub || iat === undefined || exp === undefined || !isStringList(roles)) return INVALID;
+  if (!isStringList(roles)) return INVALID;
+
   const client = typeof clientId === "string" && { clientId };
   const labels = { name: typeof name === "string" ? name : "", ...(typeof email === "string" && { email }) };
   const caller = { realm, iss, aud, sub, iat, exp, ...labels, ...client, roles: Object.freeze(roles) };
   if (typeof sid === "string" && sid) return Object.freeze({ ...caller, sid });
-  // Any other token with no session, such as an ID token, could not be revoked.
-  return client && sub === machineSub(client.clientId)
-    ? Object.freeze({ ...caller, sid: "", isMachine: true })
-    : INVALID;
+  // Only a machine's token may lack a session. Any other, such as an ID token, could not be revoked.
+  if (!client || sub !== machineSub(client.clientId)) return INVALID;
+  return Object.freeze({ ...caller, sid: "", isMachine: true });
 }
 
 async function verifyWith(key: CryptoKey, token: string, issuer: Issuer, audience: string): Promise<CheckedToken> {
   try {
+    // RFC 8725 §3.1, §3.8 and §3.9
     const { payload } = await jwtVerify(token, key, {
       algorithms: [TOKEN_ALGORITHM],
       issuer: issuer.url,
@@ -83,7 +88,9 @@ async function verifyWith(key: CryptoKey, token: string, issuer: Issuer, audienc
 }
 
 function unlessRevoked(caller: Caller, kid: string, revoked: Revoked): CheckedToken {
-  return revoked.sessions.has(caller.sid) || revoked.keys.has(kid) ? { failure: "revoked-token" } : caller;
+  if (revoked.sessions.has(caller.sid)) return { failure: "revoked-token" };
+  if (revoked.keys.has(kid)) return { failure: "revoked-token" };
+  return caller;
 }
 
 /** Turns tokens into callers, for one audience. */
@@ -102,14 +109,17 @@ export class TokenChecker {
     return this.#recall(token, realms) ?? this.#verify(token, realms);
   }
 
-  /** Skips only the signature. The realm, the expiry, the key and the revocations are looked at every time. */
+  /** Returns the outcome for a token that was verified before, or undefined if it needs a full check. It skips only the signature. */
   #recall(token: string, realms: readonly Realm[]): CheckedToken | undefined {
     const verified = this.#verified.get(token);
     if (!verified) return undefined;
     const { caller, issuer, kid, key } = verified;
+    if (!realms.includes(caller.realm)) return undefined;
+    if (caller.exp * 1000 <= Date.now()) return undefined;
+    if (issuer.keys.peek(kid) !== key) return undefined;
     const revoked = issuer.revocations.peek();
-    const isCurrent = caller.exp * 1000 > Date.now() && issuer.keys.peek(kid) === key;
-    return revoked && isCurrent && realms.includes(caller.realm) ? unlessRevoked(caller, kid, revoked) : undefined;
+    if (!revoked) return undefined;
+    return unlessRevoked(caller, kid, revoked);
   }
 
   async #verify(token: string, realms: readonly Realm[]): Promise<CheckedToken> {

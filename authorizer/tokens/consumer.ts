@@ -1,4 +1,3 @@
-import type { VerifierSettings } from "../policy/request-verifier.ts";
 import { readAuthOutput } from "../stack/auth-output.ts";
 import type { AuthOutput } from "../stack/realms.ts";
 import { RealmgateError } from "../support/errors.ts";
@@ -15,14 +14,14 @@ export interface Consumer {
    */
   audience: string;
   /**
-   * What to do when the list of ended sessions cannot be had. "refuse" answers 503. "use-last-list" stays up, and
+   * What to do when the revocation list cannot be had. "refuse" answers 503. "use-last-list" stays up, and
    * honours a session that it has not seen listed until its token expires.
    * @default "refuse"
    */
   whenRevocationsUnavailable?: WhenUnavailable;
 }
 
-export function checkConsumer(consumer: Consumer): Omit<VerifierSettings, "policy" | "source"> {
+export function checkConsumer(consumer: Consumer): Required<Consumer> & { auth: AuthOutput } {
   const { auth, audience, whenRevocationsUnavailable = "refuse" } = { ...consumer };
   if (typeof audience !== "string" || !audience.trim()) {
     throw new RealmgateError("invalid-argument", "audience is required: this service's name in the stack's audiences.");

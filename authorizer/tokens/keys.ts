@@ -37,7 +37,7 @@ export class KeySet {
     return this.#keys.peek(KEYS_MAX_AGE_MS)?.get(kid);
   }
 
-  /** The key, or nothing when the issuer has none of that id. Throws when the keys cannot be had. */
+  /** Returns the key, or undefined if the issuer has none of that id. Throws when the keys cannot be had. */
   async find(kid: string): Promise<CryptoKey | undefined> {
     try {
       return this.peek(kid) ?? (await this.#keys.get(KEYS_REFETCH_AFTER_MS)).get(kid);

@@ -1,35 +1,41 @@
-// Swaps a live session's cookie for a new token, in the authorizer and in the guard.
+// Token refresh: swaps a live session's cookie for a new token, in the authorizer and in the guard.
 import { parseSetCookie } from "cookie";
-import type { RequestVerifier } from "../policy/request-verifier.ts";
 import { type Realm, sessionCookieName, tokenCookieName } from "../stack/realms.ts";
 import { messageOf } from "../support/errors.ts";
 import { Recent } from "../support/recent.ts";
+import { within } from "../support/time.ts";
 import { type CheckedToken, isCaller, isOutage } from "./caller.ts";
 import { readUnverified } from "./checker.ts";
 import { bearerToken, cookiePairs, cookieValues, type HeaderReader } from "./credentials.ts";
 
-/** Gives the new token's Set-Cookie line, or nothing when the session has ended. It throws in an outage. */
+/** Returns the new token's Set-Cookie line, or undefined if the session has ended. Throws in an outage. */
 export type AskGate = (realm: Realm, sessionCookie: string) => Promise<string | undefined>;
 
 /** Keeps the instance running for work that the answer does not wait for. */
 export type WaitUntil = (work: Promise<unknown>) => void;
 
+interface CookieChecker {
+  checkCookies(header: HeaderReader, realms: readonly Realm[]): Promise<CheckedToken[]>;
+}
+
+/** A protected route always waits for a refresh. An open one waits only if that is quick. */
 type Need = "always" | "if-quick";
 
+/** A request's cookies after its tokens have been refreshed. */
 export interface Refreshed {
   /** The request's Cookie header as it now stands. */
   cookie: string;
   /** Set-Cookie lines for the answer. */
   lines: string[];
-  /** Why a session could not be renewed. */
+  /** Why a realm's token could not be refreshed. */
   outages: Partial<Record<Realm, string>>;
 }
 
 /** A browser keeps an ended session's cookie for days, and must not cost a call to the gate each time. */
 const ENDED_REMEMBERED_MS = 30_000;
-/** After a check or a renewal has taken this long to fail, open routes go without both for a while. */
+/** After a check or a refresh has taken this long to fail, open routes go without both for `SKIPPED_MS`. */
 const SLOW_MS = 2000;
-const SHUNNED_MS = 10_000;
+const SKIPPED_MS = 10_000;
 /** How long an open route waits to learn that a token which is not due was revoked. */
 const OPEN_ROUTE_CHECK_MS = 1000;
 const MAX_SESSION_COOKIE_LENGTH = 1000;
@@ -37,7 +43,7 @@ const MAX_SESSION_COOKIE_LENGTH = 1000;
 const without = (cookie: string, name: string): string[] =>
   cookiePairs(cookie).filter((pair) => !pair.startsWith(`${name}=`));
 
-/** The Cookie header that a browser would send after this Set-Cookie line. */
+/** Returns the Cookie header that a browser would send after this Set-Cookie line. */
 export function afterSetCookie(cookie: string, line: string): string {
   const { name, value } = parseSetCookie(line);
   return [...without(cookie, name), `${name}=${value}`].join("; ");
@@ -53,7 +59,7 @@ const isCurrent = ({ iat, exp }: { iat?: unknown; exp?: unknown }): boolean =>
   Number(exp) - Date.now() / 1000 > (Number(exp) - Number(iat)) / 4;
 
 export class TokenRefresher {
-  readonly #verifier: RequestVerifier;
+  readonly #checker: CookieChecker;
   readonly #baseUrl: string;
   readonly #askGate: AskGate;
   readonly #waitUntil: WaitUntil | undefined;
@@ -61,14 +67,14 @@ export class TokenRefresher {
   #slowFailure: { at: number; message: string } | undefined;
 
   /** @param waitUntil Without it, open routes wait for each check as protected ones do. */
-  constructor(verifier: RequestVerifier, baseUrl: string, askGate: AskGate, waitUntil?: WaitUntil) {
-    this.#waitUntil = waitUntil;
-    this.#verifier = verifier;
+  constructor(checker: CookieChecker, baseUrl: string, askGate: AskGate, waitUntil?: WaitUntil) {
+    this.#checker = checker;
     this.#baseUrl = baseUrl;
     this.#askGate = askGate;
+    this.#waitUntil = waitUntil;
   }
 
-  /** Renews each token that is missing or in the last quarter of its life. A bearer token is never renewed. */
+  /** Refreshes each token that is missing or in the last quarter of its life. A bearer token is never refreshed. */
   async refresh(header: HeaderReader, realms: readonly Realm[], need: Need = "always"): Promise<Refreshed> {
     const refreshed: Refreshed = { cookie: header("cookie") ?? "", lines: [], outages: {} };
     if (refreshed.cookie && bearerToken(header) === undefined) {
@@ -86,7 +92,7 @@ export class TokenRefresher {
     if (cookieValues(header, tokenCookieName(realm)).map(readUnverified).some(isCurrent)) {
       const checked = await this.#check(header, realm, need);
       if (!checked || checked.filter(isCaller).some(isCurrent)) return;
-      // A new token could not be checked either.
+      // In an outage a new token could not be checked either.
       const outage = checked.find(isOutage);
       if (outage) {
         refreshed.outages[realm] = outage.cause;
@@ -114,16 +120,13 @@ export class TokenRefresher {
     if (Date.now() - startedAt > SLOW_MS) this.#slowFailure = { at: Date.now(), message };
   }
 
-  /** Returns undefined when an open route is to go on without the outcome. */
+  /** Returns the realm's checked tokens, or undefined if an open route is to go on without them. */
   async #check(header: HeaderReader, realm: Realm, need: Need): Promise<CheckedToken[] | undefined> {
-    if (need === "always" || !this.#waitUntil) return this.#verifier.checkCookies(header, [realm]);
+    if (need === "always" || !this.#waitUntil) return this.#checker.checkCookies(header, [realm]);
     if (this.#recentSlowFailure) return undefined;
     const startedAt = Date.now();
-    const checking = this.#verifier.checkCookies(header, [realm]);
-    const checked = await new Promise<CheckedToken[] | undefined>((resolve, reject) => {
-      const timer = setTimeout(resolve, OPEN_ROUTE_CHECK_MS, undefined);
-      checking.then(resolve, reject).finally(() => clearTimeout(timer));
-    });
+    const checking = this.#checker.checkCookies(header, [realm]);
+    const checked = await within<CheckedToken[] | undefined>(OPEN_ROUTE_CHECK_MS, checking, () => undefined);
     if (checked) return checked;
     // A read that was frozen with the instance would serve a later request as new.
     this.#waitUntil(
@@ -135,7 +138,7 @@ export class TokenRefresher {
   }
 
   get #recentSlowFailure(): string | undefined {
-    return Date.now() - (this.#slowFailure?.at ?? 0) < SHUNNED_MS ? this.#slowFailure?.message : undefined;
+    return Date.now() - (this.#slowFailure?.at ?? 0) < SKIPPED_MS ? this.#slowFailure?.message : undefined;
   }
 
   async #ask(realm: Realm, session: string): Promise<string | undefined> {

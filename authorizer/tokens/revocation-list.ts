@@ -4,12 +4,12 @@ import { isRecord, isStringList } from "../support/json.ts";
 /** The gate's copy of what it publishes is at most this old, and CloudFront's copy of that at most the second. */
 export const PUBLISHED_MAX_AGE_MS = 1000;
 export const EDGE_MAX_AGE_MS = 2000;
-/** A verifier's copy. With those two, this keeps revocation within 10 s. */
+/** The age of a verifier's copy. With those two, this keeps revocation within 10 s. */
 const REVOCATIONS_MAX_AGE_MS = 5000;
 
 export const revocationsUrl = (issuer: string): string => `${issuer}/revoked`;
 
-/** What an issuer publishes: ids of ended sessions whose tokens have not yet expired, and of dropped keys. */
+/** The revocation list as an issuer publishes it: ids of ended sessions whose tokens have not yet expired, and of dropped keys. */
 export interface RevocationList {
   sessions: string[];
   keys: string[];
@@ -34,6 +34,7 @@ export interface Revoked {
 
 const NOTHING_REVOKED: Revoked = { sessions: new Set(), keys: new Set() };
 
+/** A verifier's copy of one issuer's revocation list. */
 export class Revocations {
   readonly #list: Cached<Revoked>;
   readonly #whenUnavailable: WhenUnavailable;

@@ -1,8 +1,8 @@
-// The table of ended sessions, which the gate writes. It holds nothing that `/revoked` does not publish.
+// The table that holds the revocation list, which the gate writes. It holds nothing that `/revoked` does not publish.
 import type { Realm } from "../stack/realms.ts";
 import { CLOCK_TOLERANCE_SECONDS, LONGEST_TOKEN_SECONDS } from "./checker.ts";
 
-/** Every instance reads it every few seconds, more than one partition can take. Each reads one of its copies. */
+/** The list is kept in copies, since every instance reads it every few seconds, more than one partition can take. */
 export const REVOCATION_COPIES = 8;
 /** No entry is of use for longer. */
 export const LONGEST_ENTRY_MS = (LONGEST_TOKEN_SECONDS + 12 * CLOCK_TOLERANCE_SECONDS) * 1000;
@@ -17,7 +17,7 @@ export interface RevocationEntry {
 
 export const revocationPartition = (realm: Realm, copy: number): string => `revoked#${realm}#${copy}`;
 
-/** One instance's view of one realm. Each read asks only for what is new. */
+/** One instance's view of one realm's list. Each read asks only for what is new. */
 export class RevocationTableView {
   readonly partition: string;
   readonly #expiries = new Map<string, number>();
@@ -41,7 +41,7 @@ export class RevocationTableView {
     return this.add(entries);
   }
 
-  /** Gives every session that is still to be refused. */
+  /** Adds entries, and returns the id of every session that is still to be refused. */
   add(entries: RevocationEntry[]): string[] {
     // Two requests that end one session may know of different tokens.
     for (const { sid, ttl } of entries) this.#expiries.set(sid, Math.max(ttl, this.#expiries.get(sid) ?? 0));

@@ -23,9 +23,9 @@ function pageSources(): string {
   const filesOf = (dir: string, unless: RegExp): string[] =>
     listSources(dir).flatMap((path) => (unless.test(path) ? [] : [path, textOf(join(dir, path))]));
   return hashOf(
-    ...filesOf(WEB_DIR, /^(function|lib\/auth\/endpoints)\//),
+    ...filesOf(WEB_DIR, /^(function|lib\/endpoints)\//),
     ...filesOf(RUNTIME_DIR, /^(guard|app|dev|cache|next-server)\//),
-    ...filesOf(AUTHORIZER_DIR, /^lambda\//),
+    hashSources(AUTHORIZER_DIR),
     textOf(openNextConfigIn(WEB_DIR)),
     hashSources(join(import.meta.dirname, "gate")),
     textOf(join(PACKAGE_DIR, "package-lock.json")),

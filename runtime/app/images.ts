@@ -35,7 +35,7 @@ async function collect(serve: Serve, mostBytes: number): Promise<Buffered> {
 export class ImageSources {
   readonly #request: Incoming;
   readonly #serve: (request: Incoming) => Serve;
-  /** Set once a source has needed the caller's credentials: the cookies of any token that it renewed. */
+  /** Set once a source has needed the caller's credentials: the cookies of any token that was refreshed for it. */
   #refreshedCookies: string[] | undefined;
 
   constructor(request: Incoming, serve: (request: Incoming) => Serve) {

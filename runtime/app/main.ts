@@ -1,8 +1,7 @@
 // The entry point of the app's function.
 import { join } from "node:path";
 import type { Site } from "../../authorizer/policy/site.ts";
-import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
-import { ARCHIVED_PACKS } from "../../authorizer/stack/app-facts.ts";
+import { type AppFacts, ARCHIVED_PACKS } from "../../authorizer/stack/app-facts.ts";
 import { SharedEntries } from "../cache/entries.ts";
 import { sendLeftOverWrites, writesUnderWay } from "../cache/unconfirmed.ts";
 import { createGuard, readArchived } from "../guard/create.ts";

@@ -2,14 +2,14 @@
 import { text as readText } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
-import { JSON_PROTOCOLS, type JsonService } from "../../authorizer/lambda/aws.ts";
+import { type JsonService, jsonHeaders } from "../../authorizer/lambda/aws.ts";
 import { within } from "../../authorizer/support/time.ts";
 import { perInstance } from "../support/per-instance.ts";
 import { sendSigned } from "./signed-request.ts";
 
 type Fields = Record<string, unknown>;
 
-/** With no limit, a hang would become the gateway's timeout. A call's covers its wait for a turn and all its tries. */
+/** With no limit, a hang would become the gateway's timeout. A call's limit covers its wait in the queue and all its tries. */
 const CALL_LIMIT_MS = 3500;
 const TRY_LIMIT_MS = 1500;
 /** Each call under way takes a connection, and a function's share of a core cannot set up hundreds in time. */
@@ -34,7 +34,7 @@ export class AwsRefusal extends Error {
   }
 }
 
-/** By name, as each bundle has its own class. */
+/** Tells an `AwsRefusal` by its name, as each bundle has its own class. */
 export const isRefusal = (error: unknown): error is AwsRefusal => error instanceof Error && error.name === "AwsRefusal";
 
 function bytesToText(this: Fields, key: string, value: unknown): unknown {
@@ -49,8 +49,7 @@ function textToBytes(key: string, value: unknown): unknown {
 }
 
 async function tryOnce(service: JsonService, operation: string, body: string, followsDoubt: boolean): Promise<Fields> {
-  const { target, type } = JSON_PROTOCOLS[service];
-  const headers = { "Content-Type": type, "X-Amz-Target": `${target}.${operation}` };
+  const headers = jsonHeaders(service, operation);
   const response = await sendSigned({ service, headers, body, signal: AbortSignal.timeout(TRY_LIMIT_MS) });
   const { statusCode: status = 500 } = response;
   const answer: Fields = JSON.parse(await readText(response), textToBytes);

@@ -3,11 +3,12 @@ import type { IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
+import type { AwsRequest } from "../../authorizer/lambda/signer.ts";
 import { within } from "../../authorizer/support/time.ts";
 import { unavailable } from "../support/problem.ts";
-import { type AwsRequest, sendSigned } from "./signed-request.ts";
+import { sendSigned } from "./signed-request.ts";
 
-/** A call's limit covers its wait for a turn and all its tries. */
+/** A call's limit covers its wait in the queue and all its tries. */
 const CALL_LIMIT_MS = 5000;
 const TRY_LIMIT_MS = 2400;
 const PAUSES_MS = [50, 200];

@@ -13,7 +13,7 @@ export interface Write {
   send(): Promise<void>;
 }
 
-/** By what they write, so that a later one takes an earlier one's place. */
+/** The writes that are left, by what they write, so that a later one takes an earlier one's place. */
 const unconfirmed = new Map<string, Write>();
 let sending: Promise<void> | undefined;
 

@@ -6,17 +6,16 @@ import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
 import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
 import { describeAuth } from "../../authorizer/stack/realms.ts";
 import { type AskGate, TokenRefresher } from "../../authorizer/tokens/refresh.ts";
-import type { TrustSource } from "../../authorizer/tokens/trust-source.ts";
-import { publishedBy } from "../../authorizer/tokens/trust-source.ts";
+import { publishedBy, type TrustSource } from "../../authorizer/tokens/trust-source.ts";
 import { waitUntil } from "../support/background.ts";
 import { type GuardContext, shareGuardContext } from "../support/guard-context.ts";
 
-/** What a function's guard keeps between requests. */
+/** A function's guard: what it keeps between requests. `guard.ts` takes a request through it. */
 export interface Guard extends GuardContext {
   refresher: TokenRefresher;
 }
 
-/** The gate has keys and sessions at hand. The app asks the gate over HTTP, and reads the table of ended sessions. */
+/** The gate has keys and sessions at hand. The app asks the gate over HTTP, and reads the revocation list's table. */
 export interface GateAccess {
   source: TrustSource;
   askGate: AskGate;
@@ -43,8 +42,8 @@ export function createGuard(site: Site, baseUrl: string, access?: GateAccess): G
     source,
     whenRevocationsUnavailable: "refuse",
   });
-  const post = { verifier, site, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
-  shareGuardContext(post);
+  const context = { verifier, site, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
+  shareGuardContext(context);
   // The gate's open pages are about who is signed in, so they wait to know.
-  return { ...post, refresher: new TokenRefresher(verifier, baseUrl, askGate, access ? undefined : waitUntil) };
+  return { ...context, refresher: new TokenRefresher(verifier, baseUrl, askGate, access ? undefined : waitUntil) };
 }

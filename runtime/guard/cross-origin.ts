@@ -9,7 +9,7 @@ function readableBy(origin: string, head: Head): Head {
   return { ...head, headers: { ...Object.fromEntries(own), ...corsHeaders(origin), vary } };
 }
 
-/** For an origin in the rule's `cors`: answers its preflight here, and lets it read whatever else is answered. */
+/** Answers the preflight of an origin in the rule's `cors`, and lets that origin read whatever else is answered. */
 export function withCors({ method, path, headers }: Incoming, { verifier, site }: Guard, serve: Serve): Serve {
   const header = (name: string): string | undefined => headers[name];
   const { origin } = headers;

@@ -3,6 +3,7 @@
 import { changing, type Incoming, isPageRequest, type Serve, searchOf, uncached } from "../http/exchange.ts";
 import type { Guard } from "./create.ts";
 import { withCors } from "./cross-origin.ts";
+import { withCookiesAndCaching } from "./private-answers.ts";
 import { refuse } from "./refusal.ts";
 import { type Refusal, RequestAccess } from "./request-access.ts";
 
@@ -10,13 +11,13 @@ import { type Refusal, RequestAccess } from "./request-access.ts";
 export interface Backend {
   /** Answers an admitted request. Where routing makes other paths of it, it asks `refusalAmong` before it renders. */
   serve(access: RequestAccess): Promise<Serve>;
-  /** True where the backend works on sessions itself, so that none may be renewed on the way in. */
+  /** True where the backend works on sessions itself, so that no token may be refreshed on the way in. */
   handlesSessions?(path: string): boolean;
   /** True where the path itself decides nothing, and only what routing makes of it is judged. */
   judgesAfterRouting?(access: RequestAccess): boolean;
 }
 
-/** Cookies belong to one host name, so a page under another (CloudFront's own, or 127.0.0.1) could not sign in. */
+/** Redirects a page under another host name (CloudFront's own, or 127.0.0.1), where our cookies would not arrive. */
 function toOwnAddress(request: Incoming, baseUrl: string): Serve | undefined {
   const host = request.headers["x-forwarded-host"]?.toLowerCase();
   if (!host || baseUrl.endsWith(`//${host}`) || request.method !== "GET" || !isPageRequest(request)) return undefined;
@@ -24,7 +25,8 @@ function toOwnAddress(request: Incoming, baseUrl: string): Serve | undefined {
 }
 
 /**
- * Returns the refusal for the first of these paths that the caller may not have, if there is one.
+ * Returns the answer that refuses the first of these paths that the caller may not have, or undefined if they may have
+ * them all.
  * @param answersAsGet True for a page or a cached handler. Next.js serves those to any method, so they need `GET` too.
  */
 export async function refusalAmong(
@@ -34,24 +36,28 @@ export async function refusalAmong(
   answersAsGet = false,
 ): Promise<Serve | undefined> {
   const { method: sent } = access.request;
+  const needsGetToo = answersAsGet && sent !== "GET" && sent !== "HEAD";
   let refusal: Refusal | undefined;
-  for (const method of answersAsGet && sent !== "GET" && sent !== "HEAD" ? [sent, "GET"] : [sent]) {
+  for (const method of needsGetToo ? [sent, "GET"] : [sent]) {
     for (const address of addresses) refusal ??= await access.refusalAt(address, method);
     for (const route of routes) refusal ??= await access.refusalAtRoute(route, method);
   }
   return refusal && refuse(access, refusal);
 }
 
-async function admit(access: RequestAccess, backend: Backend): Promise<Serve> {
-  const asked = access.request.path;
+async function refuseOrServe(access: RequestAccess, backend: Backend): Promise<Serve> {
+  const { path } = access.request;
   if (backend.judgesAfterRouting?.(access)) return backend.serve(access);
-  if (!backend.handlesSessions?.(asked)) await access.refresh();
-  return (await refusalAmong(access, [asked])) ?? backend.serve(access);
+  if (!backend.handlesSessions?.(path)) await access.refreshTokens();
+  const refusal = await refusalAmong(access, [path]);
+  if (refusal) return refusal;
+  return backend.serve(access);
 }
 
+/** Returns the answer to a request: the backend's, if the policy admits the caller, and else a refusal. */
 export const guarded = (request: Incoming, guard: Guard, backend: Backend): Serve =>
   withCors(request, guard, async (reply) => {
     const access = new RequestAccess(request, guard);
-    const serve = toOwnAddress(request, guard.baseUrl) ?? (await admit(access, backend));
-    await serve(changing(reply, (head) => access.seal(head)));
+    const serve = toOwnAddress(request, guard.baseUrl) ?? (await refuseOrServe(access, backend));
+    await serve(changing(reply, (head) => withCookiesAndCaching(head, access)));
   });

@@ -31,7 +31,7 @@ export function handedOver({ request, refreshed, guard }: RequestAccess): Incomi
   return { ...request, headers: Object.assign(Object.fromEntries(viewers), ours), refreshedCookies: undefined };
 }
 
-/** Only the gate sets our cookies, so that neither the app nor a host that it relays can plant a session. */
+/** Drops any of our cookies from an answer. Only the gate sets them, so that neither the app nor a host that it relays can plant a session. */
 export function withoutOurCookies(head: Head): Head {
   // A browser sends a cookie with no name as its bare value.
   const pairs = head.cookies.map((line) => line.replace(/^[\s=]+/, ""));

@@ -68,7 +68,7 @@ const headingFor = (status: number): string => {
   return status === 404 ? "There is nothing here" : "This request was refused";
 };
 
-/** For any failure that is no refusal by the policy. */
+/** Returns the page for any failure that is no refusal by the policy. */
 export function failurePage(status: number, alert: string, method: string): Serve {
   const mayPass = status >= 500 || status === 429;
   return plainPage({

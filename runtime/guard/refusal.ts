@@ -1,36 +1,48 @@
+// How the guard answers a refusal. Its status, its words and where it leads are in authorizer/policy/refusals.ts.
 import type { Denial } from "../../authorizer/policy/decision.ts";
-import { addressAfter, REFUSALS, realmsToSignIn } from "../../authorizer/policy/refusals.ts";
+import { addressAfter, realmsToSignIn } from "../../authorizer/policy/refusals.ts";
 import { realmsOf } from "../../authorizer/policy/rules.ts";
-import type { Realm } from "../../authorizer/stack/realms.ts";
-import { authPath, signInPath } from "../../authorizer/stack/realms.ts";
+import { authPath, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
 import { errorAnswer, isPageRequest, type Serve, searchOf, uncached } from "../http/exchange.ts";
 import { onThisSite } from "../http/same-site.ts";
-import { refusalOf } from "../support/problem.ts";
+import { problemFor } from "../support/problem.ts";
 import { escaped, NOT_SIGNED_OUT_HTML, plainPage, postButton } from "./plain-page.ts";
 import type { Refusal, RequestAccess } from "./request-access.ts";
 
-/** The page to come back to. A form's post cannot be repeated, so that is the page with the form. */
+/** Answers a refusal in the form that the caller can act on: a redirect, a page, or JSON. */
+export function refuse(access: RequestAccess, { denial, method, path }: Refusal, next = wayBack(access)): Serve {
+  const { request, guard } = access;
+  const { status, reason, message } = problemFor(denial);
+  const location = guard.baseUrl + addressAfter(denial, { method, path, next });
+  const isServerAction = request.method === "POST" && Boolean(request.headers["next-action"]);
+  if (isServerAction && status !== 503) {
+    // The router follows this whatever the status, where a plain refusal would end in the app's error page.
+    const headers = { "x-action-redirect": `${location.replaceAll(";", "%3B")};push`, "content-type": "text/plain" };
+    return uncached(status, headers, message);
+  }
+  if (!isPageRequest(request)) return errorAnswer(status, reason, message);
+  const [realm] = realmsToSignIn(denial);
+  if (realm && request.path !== signInPath(realm)) return uncached(request.method === "GET" ? 307 : 303, { location });
+  return refusalPage(denial, next);
+}
+
+/** Returns the page to come back to. A form's post cannot be repeated, so that is the page with the form. */
 function wayBack({ request, guard: { baseUrl } }: RequestAccess): string {
   const formPage = request.method !== "GET" && onThisSite(request.headers.referer ?? "-:", baseUrl);
   return formPage ? formPage.slice(baseUrl.length) : request.path + searchOf(request.query);
 }
 
-/** Answers a refusal in the form that its asker can act on: a page, a redirect, or JSON. */
-export function refuse(access: RequestAccess, { denial, method, path }: Refusal, next = wayBack(access)): Serve {
-  const { request, guard } = access;
-  const location = guard.baseUrl + addressAfter(denial, { method, path, next });
-  if (request.method === "POST" && request.headers["next-action"] && REFUSALS[denial.reason].status !== 503) {
-    // The router follows this whatever the status, where a plain refusal would end in the app's error page.
-    const headers = { "x-action-redirect": `${location.replaceAll(";", "%3B")};push`, "content-type": "text/plain" };
-    return uncached(REFUSALS[denial.reason].status, headers, refusalOf(denial).message);
-  }
-  if (!isPageRequest(request)) {
-    const { status, reason, message } = refusalOf(denial);
-    return errorAnswer(status, reason, message);
-  }
-  const [realm] = realmsToSignIn(denial);
-  if (realm && request.path !== signInPath(realm)) return uncached(request.method === "GET" ? 307 : 303, { location });
-  return refusalPage(denial, next);
+function refusalPage(denial: Denial, next: string): Serve {
+  const { status, message } = problemFor(denial);
+  const realm =
+    denial.caller?.realm ?? (Array.isArray(denial.rule?.allow) ? realmsOf(denial.rule.allow)[0] : undefined);
+  return plainPage({
+    status,
+    heading: status >= 500 ? "Your access could not be checked" : "You may not open this page",
+    alert: message,
+    detailsHtml: status >= 500 ? NOT_SIGNED_OUT_HTML : rolesPart(denial),
+    waysOnHtml: realm && accountPart(realm, next),
+  });
 }
 
 const badges = (roles: readonly string[]): string =>
@@ -45,16 +57,3 @@ function rolesPart({ caller, neededRoles }: Denial): string {
 
 const accountPart = (realm: Realm, next: string): string =>
   `<a href="${signInPath(realm)}">See your account</a>${postButton("Sign out", `${authPath(realm)}/sign-out`, next)}`;
-
-function refusalPage(denial: Denial, next: string): Serve {
-  const { status, message } = refusalOf(denial);
-  const realm =
-    denial.caller?.realm ?? (Array.isArray(denial.rule?.allow) ? realmsOf(denial.rule.allow)[0] : undefined);
-  return plainPage({
-    status,
-    heading: status >= 500 ? "Your access could not be checked" : "You may not open this page",
-    alert: message,
-    detailsHtml: status >= 500 ? NOT_SIGNED_OUT_HTML : rolesPart(denial),
-    waysOnHtml: realm && accountPart(realm, next),
-  });
-}

@@ -7,9 +7,10 @@ import { REALMS } from "../../authorizer/stack/realms.ts";
 import type { Caller } from "../../authorizer/tokens/caller.ts";
 import type { HeaderReader } from "../../authorizer/tokens/credentials.ts";
 import { afterSetCookie, type Refreshed, withCookie } from "../../authorizer/tokens/refresh.ts";
-import type { Head, Incoming } from "../http/exchange.ts";
+import type { Incoming } from "../http/exchange.ts";
 import type { Guard } from "./create.ts";
 
+/** A denial, with the method and the path that it concerns. After a rewrite that is not the path that was asked for. */
 export interface Refusal {
   denial: Denial;
   method: string;
@@ -43,29 +44,29 @@ export class RequestAccess {
     return withCookie((name) => this.request.headers[name], this.#refreshed.cookie);
   }
 
-  /** On open routes too, where the app may ask who is signed in. */
-  async refresh(): Promise<void> {
+  /** Refreshes the tokens that are due, on open routes too, where the app may ask who is signed in. */
+  async refreshTokens(): Promise<void> {
     const { verifier, refresher } = this.guard;
-    const isOpen = (await verifier.judge({ ...this.request, header: () => undefined })).allow;
-    const refreshed = await refresher.refresh(this.#header, REALMS, isOpen ? "if-quick" : "always");
+    const asStranger = await verifier.judge({ ...this.request, header: () => undefined });
+    const refreshed = await refresher.refresh(this.#header, REALMS, asStranger.allow ? "if-quick" : "always");
     this.#refreshed = { ...refreshed, lines: [...this.#refreshed.lines, ...refreshed.lines] };
   }
 
-  /** Why the caller may not have this path, under any of its names, if there is a reason. */
+  /** Returns the refusal of an address under any name that Next.js may give it, or undefined if each is admitted. */
   async refusalAt(address: string, method = this.request.method): Promise<Refusal | undefined> {
     let refusal: Refusal | undefined;
-    for (const path of namesOf(address, this.guard.site)) refusal ??= await this.#refusalOf(method, path);
+    for (const path of namesOf(address, this.guard.site)) refusal ??= await this.#judge(method, path);
     return refusal;
   }
 
-  /** The same for a route's own path, by the policy as it was written: its first segment is no locale or basePath. */
+  /** Returns the refusal of a route's own path, by the policy as it was written: its first segment is no locale or basePath. */
   refusalAtRoute(route: string, method: string): Promise<Refusal | undefined> {
     const { policy, basePath, locales } = this.guard.site;
     const isOwnAddress = basePath === "" && locales.length === 0;
-    return this.#refusalOf(method, route, isOwnAddress ? undefined : policy);
+    return this.#judge(method, route, isOwnAddress ? undefined : policy);
   }
 
-  async #refusalOf(method: string, judgedPath: string, writtenPolicy?: Policy): Promise<Refusal | undefined> {
+  async #judge(method: string, judgedPath: string, writtenPolicy?: Policy): Promise<Refusal | undefined> {
     const question = `${method} ${Boolean(writtenPolicy)} ${judgedPath}`;
     if (this.#admitted.has(question)) return undefined;
     const { verifier, site } = this.guard;
@@ -74,24 +75,12 @@ export class RequestAccess {
     const path = writtenPolicy ? site.basePath + judgedPath : judgedPath;
     if (decision.reason !== "open-route") this.protectedPath = path;
     if (decision.reason === "rule-satisfied") this.caller = decision.caller;
-    if (decision.allow) return void this.#admitted.add(question);
-    // The authorizer logs what it allows; this logs what got past it, or never met it.
+    if (decision.allow) {
+      this.#admitted.add(question);
+      return undefined;
+    }
+    // The guard logs refusals only. The authorizer logs each of its decisions.
     process.stdout.write(`${decisionLine(undefined, method, decision)}\n`);
     return { denial: decision, method, path };
-  }
-
-  /** Sets renewed tokens, and keeps shared caches from whatever is protected or holds one. */
-  seal({ status, headers, cookies }: Head): Head {
-    const { lines } = this.#refreshed;
-    if (!this.protectedPath && lines.length === 0) return { status, headers, cookies };
-    const own = headers["cache-control"] ?? "";
-    const isPrivate = /no-store/.test(own) || (lines.length === 0 && /private(?!=)/.test(own));
-    const kept = Object.entries(headers).filter(([name]) => !/cache-control$|^surrogate-control$/.test(name));
-    const cacheControl = isPrivate && !/public|s-maxage/.test(own) ? own : "private, no-store";
-    return {
-      status,
-      headers: { ...Object.fromEntries(kept), "cache-control": cacheControl },
-      cookies: [...cookies, ...lines],
-    };
   }
 }

@@ -11,7 +11,7 @@ export interface Incoming {
   /** By lower-case name. */
   headers: Record<string, string>;
   body?: Buffer;
-  /** Set-Cookie lines of tokens that the authorizer renewed. They are verified like any other. */
+  /** Set-Cookie lines of tokens that the authorizer refreshed. They are verified like any other. */
   refreshedCookies?: string[];
 }
 
@@ -30,6 +30,7 @@ export interface Buffered extends Head {
 /** Begins the answer, and gives the stream for its body. */
 export type Reply = (head: Head) => Writable;
 
+/** An answer that is yet to be sent. Calling it streams the answer to `reply`. */
 export type Serve = (reply: Reply) => Promise<void>;
 
 export const searchOf = (query: URLSearchParams): string => (query.size > 0 ? `?${query}` : "");
@@ -68,6 +69,6 @@ export const changing =
   (head) =>
     reply(change(head));
 
-/** Next.js's router gets an error instead, after which it loads the address as a page. */
+/** Whether a browser asks for a whole page. Next.js's router does not: after an error it loads the address as a page. */
 export const isPageRequest = ({ headers }: Incoming): boolean =>
   Boolean(headers.accept?.includes("text/html")) && !headers.rsc;

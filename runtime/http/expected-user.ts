@@ -2,10 +2,10 @@ import { Problem } from "../support/problem.ts";
 
 /**
  * A page says whom it shows, so that it never acts as somebody else: a browser can hold both realms' cookies, and
- * another tab can sign in as another person.
+ * another tab can sign in as another user.
  */
 export function requireExpectedUser(headers: Pick<Headers, "get">, sub: string): void {
   const expected = headers.get("x-expected-sub");
   if (!expected || expected === sub) return;
-  throw new Problem(401, "other-caller", "You are no longer signed in as the person that this page shows.");
+  throw new Problem(401, "other-caller", "You are no longer signed in as the user that this page shows.");
 }

@@ -11,7 +11,7 @@ export interface PackedFile {
   modifiedAt: number;
 }
 
-/** By their paths below the build's folder. */
+/** A record's files, by their paths below the build's folder. */
 export type PackedFiles = Map<string, PackedFile>;
 
 type StoredRecord = [path: string, modifiedAt: number, base64: string][];

@@ -18,7 +18,7 @@ interface RouteModule {
   prepare(req: IncomingMessage, res: ServerResponse, ...rest: unknown[]): Promise<Prepared | undefined>;
 }
 
-/** These answer for another path, which has been judged. */
+/** Error pages answer for another path, which has been judged. */
 const ERROR_PAGE = /^\/(_not-found|_error|_global-error|404|500)$/;
 
 /** A cached handler's entry is the same for every method. */

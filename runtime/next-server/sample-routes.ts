@@ -6,7 +6,7 @@ import { within } from "../../authorizer/support/time.ts";
 
 /** A route may fail to load without the app's variables, so a few of its kind are tried. */
 const TRIES_PER_KIND = 3;
-/** Its top-level code may wait for a database that the build cannot reach. */
+/** A route's top-level code may wait for a database that the build cannot reach. */
 const LOAD_LIMIT_MS = 10_000;
 /** Error pages, and routes that answer only in another's place. */
 const NOT_BY_ITS_OWN_PATH = /^\/(_|404$|500$)|\(\./;

@@ -1,6 +1,6 @@
 import type { Realm } from "../../authorizer/stack/realms.ts";
 
-/** Who did something, as the audit trail shows it. */
+/** Who did something, as the audit log shows it. */
 export interface Actor {
   realm: Realm;
   sub: string;

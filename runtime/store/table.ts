@@ -37,7 +37,7 @@ export class Table {
     this.#name = name;
   }
 
-  /** Nothing, when the call's condition did not hold. */
+  /** Returns the call's answer, or undefined if its condition did not hold. */
   async #call<Answer extends { ConsumedCapacity?: unknown }>(
     send: (common: Common) => Promise<Answer>,
   ): Promise<Answer | undefined> {
@@ -68,13 +68,13 @@ export class Table {
     await this.#call((common) => client.put({ ...common, Item }));
   }
 
-  /** False when an item with this key exists. */
+  /** Adds an item. Returns false if one with this key exists. */
   async create<T extends Key>(Item: T): Promise<boolean> {
     const ConditionExpression = "attribute_not_exists(pk)";
     return Boolean(await this.#call((common) => client.put({ ...common, Item, ConditionExpression })));
   }
 
-  /** The changed item; or nothing, when it is gone or is not as expected. */
+  /** Returns the changed item, or undefined if it is gone or is not as expected. */
   async update<T>(Key: Key, changes: Fields, expected: Fields = {}): Promise<(T & Key) | undefined> {
     const text = new Expressions();
     const input = {
@@ -88,7 +88,7 @@ export class Table {
     return answer?.Attributes as (T & Key) | undefined;
   }
 
-  /** The deleted item; or nothing, when it was gone or not as expected. */
+  /** Returns the deleted item, or undefined if it was gone or not as expected. */
   async delete<T>(Key: Key, expected: Fields = {}): Promise<(T & Key) | undefined> {
     const text = new Expressions();
     const input = { Key, ConditionExpression: text.matches(expected), ...text.placeholders() };

@@ -2,7 +2,7 @@ import type { RequestVerifier } from "../../authorizer/policy/request-verifier.t
 import type { Site } from "../../authorizer/policy/site.ts";
 import { misconfigured } from "./environment.ts";
 
-/** What the guard lends to the code behind it, so that both verify tokens with the same keys and revocations. */
+/** What the guard shares with the code behind it, so that both verify tokens with the same keys and revocation list. */
 export interface GuardContext {
   verifier: RequestVerifier;
   site: Site;
@@ -15,17 +15,18 @@ export interface GuardContext {
 export const JUDGED_PATH_HEADER = "x-realmgate-path";
 
 // Next.js bundles this module apart from the guard, so they meet on the global object.
-const POST = Symbol.for("realmgate.guard");
-const holder = globalThis as { [POST]?: GuardContext };
+const CONTEXT = Symbol.for("realmgate.guard");
+const holder = globalThis as { [CONTEXT]?: GuardContext & { guard: RequestVerifier } };
 
-export function shareGuardContext(post: GuardContext): void {
-  holder[POST] = post;
+/** An app in a workspace may bundle an earlier release's realmgate/next, which knows the verifier as `guard`. */
+export function shareGuardContext(context: GuardContext): void {
+  holder[CONTEXT] = { ...context, guard: context.verifier };
 }
 
 export function guardContext(): GuardContext {
-  if (!holder[POST]) throw misconfigured("No realmgate guard stands before this server.");
-  return holder[POST];
+  if (!holder[CONTEXT]) throw misconfigured("No realmgate guard stands before this server.");
+  return holder[CONTEXT];
 }
 
-/** Where the app begins. */
+/** Returns the path of the app's home page. */
 export const homePath = (): string => guardContext().site.basePath || "/";

@@ -20,7 +20,7 @@ export function unavailable(service: string, cause?: unknown, kind = service.toL
   return new Problem(503, `${kind}-unavailable`, message, { cause });
 }
 
-/** The problem behind an error, which a library may have wrapped. By name, as each bundle has its own class. */
+/** Returns the problem behind an error, which a library may have wrapped. It goes by name, as each bundle has its own class. */
 export function problemIn(error: unknown): Problem | undefined {
   if (!(error instanceof Error)) return undefined;
   return error.name === "Problem" ? (error as Problem) : problemIn(error.cause);
@@ -44,7 +44,8 @@ export function report(error: unknown): Problem {
   return problem;
 }
 
-export function refusalOf(denial: Denial): Problem {
+/** Returns a refusal as the error that `route` answers. */
+export function problemFor(denial: Denial): Problem {
   // An outage's cause is one of our own messages, which names the service.
   return new Problem(REFUSALS[denial.reason].status, denial.reason, denial.cause ?? refusalMessage(denial));
 }

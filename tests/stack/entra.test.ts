@@ -95,6 +95,7 @@ describe("an ID token is verified in full", () => {
       nonce,
       sub: "sample",
       iss: `${authority}/${tid}/v2.0`,
+      iat: Date.now() / 1000,
       exp: Date.now() / 1000 + 600,
       roles: ["admin"],
     };

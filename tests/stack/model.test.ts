@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { decodeJwt, decodeProtectedHeader } from "jose";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { askAws } from "../../authorizer/lambda/aws.ts";
+import { askAws } from "../../authorizer/lambda/ask-aws.ts";
 import { ownSource } from "../../authorizer/lambda/own-source.ts";
 import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
 import { Cached } from "../../authorizer/support/cached.ts";

@@ -5,7 +5,7 @@ export const REALM_LABELS: Record<Realm, { short: string; title: string; who: st
   internal: {
     short: "Staff",
     title: "Staff sign-in",
-    who: "For your organisation's people, with their roles from its directory.",
+    who: "For your organisation's users, with their roles from its directory.",
   },
 };
 

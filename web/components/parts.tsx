@@ -42,7 +42,7 @@ export function Name({ name }: { name: string }): ReactNode {
   return <bdi>{name || "No name"}</bdi>;
 }
 
-/** What tells two people of one name apart. Only the id is sure to. */
+/** What tells two users of one name apart. Only the id is sure to. */
 export function Identifiers({ sub, address, login }: { sub: string; address?: string; login?: string }): ReactNode {
   return (
     <div className="identifiers muted">

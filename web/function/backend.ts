@@ -1,4 +1,4 @@
-import { REFUSED_PATH } from "#authorizer/stack/gate-paths.ts";
+import { NO_BODY_PATH, REFUSED_PATH } from "#authorizer/stack/gate-paths.ts";
 import type { Backend } from "#runtime/guard/guard.ts";
 import { refuse } from "#runtime/guard/refusal.ts";
 import type { RequestAccess } from "#runtime/guard/request-access.ts";
@@ -26,7 +26,7 @@ export const answerFrom =
     await answerWith(head, method === "HEAD" ? "" : await answer.bytes())(reply);
   };
 
-/** An issuer's endpoints need no Next.js, so keys and renewals do not wait for it to load. */
+/** Answers one of an issuer's endpoints. They need no Next.js, so keys and token refreshes do not wait for it to load. */
 function answerAsIssuer({ method, path, query, headers, body }: Incoming, realm: string, endpoint: string): Serve {
   return async (reply) => {
     const hasBody = body && method !== "GET" && method !== "HEAD";
@@ -39,7 +39,7 @@ function answerAsIssuer({ method, path, query, headers, body }: Incoming, realm:
   };
 }
 
-/** Asks the policy again, so the address can say which request was refused but cannot put words on the page. */
+/** Shows a refusal. It asks the policy again, so the address can say which request was refused but cannot put words on the page. */
 async function explainRefusal(access: RequestAccess): Promise<Serve> {
   const { query } = access.request;
   const next = onThisSite(query.get("next") || homePath(), baseUrl()) ?? baseUrl() + homePath();
@@ -47,7 +47,7 @@ async function explainRefusal(access: RequestAccess): Promise<Serve> {
   return refusal ? refuse(access, refusal, next.slice(baseUrl().length)) : uncached(303, { location: next });
 }
 
-/** The gateway would refuse the API's address with JSON. So the page's button comes here, where a refusal is a page. */
+/** Leads the page's button to the export. The gateway would refuse the API's address with JSON, and here a refusal is a page. */
 async function leadToExport(access: RequestAccess): Promise<Serve> {
   const search = searchOf(access.request.query);
   const refusal = await access.refusalAt(ADMIN_API + EXPORT_PATH, "GET");
@@ -64,9 +64,7 @@ export function gateBackend(openNext: OpenNext): Backend {
       const [, realm, endpoint = ""] = ISSUER_PATH.exec(request.path) ?? [];
       if (realm) return answerAsIssuer(request, realm, endpoint);
       if (request.path === REFUSED_PATH) return explainRefusal(access);
-      // For `realmgate smoke`, since a streamed answer with no body is reported to hang on AWS.
-      if (request.path === "/sso/public/no-body")
-        return uncached(request.method === "POST" ? 202 : 405, { allow: "POST" });
+      if (request.path === NO_BODY_PATH) return uncached(request.method === "POST" ? 202 : 405, { allow: "POST" });
       // Only a stack with no app sends the home page here.
       if (request.path === "/") return uncached(307, { location: `${baseUrl()}/sso/public` });
       // Each page asks too, but Next.js would answer that with a 500.

@@ -1,8 +1,7 @@
 // The gate's endpoints answer a failure as JSON. A browser that has navigated to one gets a page in its place.
 import { PassThrough } from "node:stream";
 import { text } from "node:stream/consumers";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { isRealm, signInPath } from "#authorizer/stack/realms.ts";
+import { isRealm, type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { failurePage, plainPage, postButton } from "#runtime/guard/plain-page.ts";
 import { changing, type Head, type Incoming, isPageRequest, type Serve } from "#runtime/http/exchange.ts";
 

@@ -29,7 +29,7 @@ const guard = createGuard(readArchived<Site>(root, "site.json"), baseUrl(), {
     }),
 });
 
-/** Not on the way through a sign-in, where it would cut a popup off from the page that opened it. */
+/** A header for the admin pages. It is not sent on the way through a sign-in, where it would cut a popup off from the page that opened it. */
 const NO_OPENER = { "cross-origin-opener-policy": "same-origin" };
 
 function withSecurityHeaders(head: Head, path: string): Head {

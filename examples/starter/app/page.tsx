@@ -10,12 +10,12 @@ export const dynamic = "force-dynamic";
 async function RealmColumn({ realm }: { realm: Realm }): Promise<ReactNode> {
   // Anyone may open this page. What the panels show comes from routes that the policy protects.
   const caller = await signedInAs(realm);
-  const person = caller && { realm, sub: caller.sub };
+  const user = caller && { realm, sub: caller.sub };
   return (
     <div className="stack">
       <AccountCard realm={realm} caller={caller} />
-      {person && <ValuePanel person={person} />}
-      {person && realm === "public" && <TodoList person={person} />}
+      {user && <ValuePanel user={user} />}
+      {user && realm === "public" && <TodoList user={user} />}
     </div>
   );
 }

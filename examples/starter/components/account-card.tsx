@@ -7,7 +7,7 @@ const LABELS: Record<Realm, { title: string; provider: string; who: string }> = 
   internal: {
     title: "Staff",
     provider: "Microsoft",
-    who: "For your organisation's people, with their roles from Microsoft Entra ID.",
+    who: "For your organisation's users, with their roles from Microsoft Entra ID.",
   },
 };
 

@@ -1,6 +1,6 @@
 "use client";
 import type { ReactNode } from "react";
-import { NotFoundError, type Person, request } from "../lib/request";
+import { NotFoundError, request, type User } from "../lib/request";
 import { useTask } from "../lib/use-task";
 import { Failure } from "./failure";
 
@@ -15,23 +15,23 @@ export interface Todo {
 }
 
 interface Props {
-  person: Person;
+  user: User;
   todo: Todo;
   onChange: (changed: Todo) => void;
 }
 
 /** A deleted to-do keeps its row until the page is loaded again, or the next would move up under a second click. */
-export function TodoItem({ person, todo, onChange }: Props): ReactNode {
+export function TodoItem({ user, todo, onChange }: Props): ReactNode {
   const { run, error } = useTask();
   const { isDeleted } = todo;
   const path = `${TODOS_PATH}/${todo.id}`;
 
   const toggle = () =>
-    run(async () => onChange(await request<Todo>(person, path, { method: "PATCH", body: { done: !todo.done } })));
+    run(async () => onChange(await request<Todo>(user, path, { method: "PATCH", body: { done: !todo.done } })));
 
   const remove = () =>
     run(async () => {
-      await request(person, path, { method: "DELETE" }).catch((failure: unknown) => {
+      await request(user, path, { method: "DELETE" }).catch((failure: unknown) => {
         // Another tab deleted it, or an earlier try whose answer was lost.
         if (!(failure instanceof NotFoundError)) throw failure;
       });

@@ -1,7 +1,7 @@
 "use client";
 import { type ReactNode, useCallback, useEffect, useRef, useState } from "react";
 import { newId } from "../lib/new-id";
-import { type Person, request } from "../lib/request";
+import { request, type User } from "../lib/request";
 import { useTask } from "../lib/use-task";
 import { Card } from "./card";
 import { Failure } from "./failure";
@@ -13,7 +13,7 @@ interface Todos {
   next?: string;
 }
 
-export function TodoList({ person }: { person: Person }): ReactNode {
+export function TodoList({ user }: { user: User }): ReactNode {
   const { run: load, ...loading } = useTask();
   const adding = useTask();
   const [{ items, next }, setTodos] = useState<Todos>({ items: [] });
@@ -24,15 +24,12 @@ export function TodoList({ person }: { person: Person }): ReactNode {
   const loadPage = useCallback(
     (after?: string) =>
       load(async () => {
-        const page = await request<Todos>(
-          person,
-          after ? `${TODOS_PATH}?${new URLSearchParams({ after })}` : TODOS_PATH,
-        );
+        const page = await request<Todos>(user, after ? `${TODOS_PATH}?${new URLSearchParams({ after })}` : TODOS_PATH);
         const isNew = (todo: Todo): boolean => !page.items.some(({ id }) => id === todo.id);
         setTodos((shown) => ({ items: [...shown.items.filter(isNew), ...page.items], next: page.next }));
         setLoaded(true);
       }),
-    [load, person],
+    [load, user],
   );
   useEffect(() => void loadPage(), [loadPage]);
 
@@ -41,7 +38,7 @@ export function TodoList({ person }: { person: Person }): ReactNode {
       const title = field.value.trim();
       const id = unanswered.current.get(title) ?? newId();
       unanswered.current.set(title, id);
-      const todo = await request<Todo>(person, `${TODOS_PATH}?id=${id}`, { method: "POST", body: { title } });
+      const todo = await request<Todo>(user, `${TODOS_PATH}?id=${id}`, { method: "POST", body: { title } });
       unanswered.current.delete(title);
       setTodos((shown) => ({ ...shown, items: [todo, ...shown.items.filter((other) => other.id !== id)] }));
       // Anything else in the field was typed since.
@@ -58,7 +55,7 @@ export function TodoList({ person }: { person: Person }): ReactNode {
       {items.length === 0 && !loading.error && <p className="empty">{isLoaded ? "Nothing to do yet." : "Loading…"}</p>}
       <ul className="stack">
         {items.map((todo) => (
-          <TodoItem key={todo.id} person={person} todo={todo} onChange={replace} />
+          <TodoItem key={todo.id} user={user} todo={todo} onChange={replace} />
         ))}
       </ul>
       {(next || loading.error) && (

@@ -1,6 +1,6 @@
 "use client";
 import { type ReactNode, useEffect, useState } from "react";
-import { type Person, request } from "../lib/request";
+import { request, type User } from "../lib/request";
 import { useTask } from "../lib/use-task";
 import { Card } from "./card";
 import { Failure } from "./failure";
@@ -10,8 +10,8 @@ interface Answer {
   value: string | null;
 }
 
-export function ValuePanel({ person }: { person: Person }): ReactNode {
-  const { realm } = person;
+export function ValuePanel({ user }: { user: User }): ReactNode {
+  const { realm } = user;
   const path = `/api/sso/${realm}/value`;
   const { run: load, ...loading } = useTask();
   const saving = useTask();
@@ -19,18 +19,18 @@ export function ValuePanel({ person }: { person: Person }): ReactNode {
 
   useEffect(() => {
     // A slow first read must not replace what has been saved since.
-    load(() => request<Answer>(person, path).then((answer) => setStored((saved) => saved ?? answer)));
-  }, [load, person, path]);
+    load(() => request<Answer>(user, path).then((answer) => setStored((saved) => saved ?? answer)));
+  }, [load, user, path]);
 
   // The text stays in its field, so that a second press saves the same value and not an empty one.
   const save = ({ value }: HTMLInputElement) =>
-    saving.run(async () => setStored(await request<Answer>(person, path, { method: "POST", body: { value } })));
+    saving.run(async () => setStored(await request<Answer>(user, path, { method: "POST", body: { value } })));
 
   const placeholder = stored ? "Nothing is saved yet." : loading.error ? "It could not be read." : "Loading…";
   return (
     <Card title={realm === "public" ? "Your value" : "The staff value"}>
       <p className="muted">
-        {realm === "public" ? "Each person has their own, at " : "Viewers read it and admins change it, at "}
+        {realm === "public" ? "Each user has their own, at " : "Viewers read it and admins change it, at "}
         <code>{path}</code>.
       </p>
       <output>

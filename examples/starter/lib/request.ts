@@ -1,7 +1,7 @@
 import type { Caller, Realm } from "realmgate/next";
 
 /** Whom a part of the page was rendered for. */
-export type Person = Pick<Caller, "realm" | "sub">;
+export type User = Pick<Caller, "realm" | "sub">;
 
 export class SessionEndedError extends Error {
   readonly realm: Realm;
@@ -16,7 +16,7 @@ export class NotFoundError extends Error {}
 
 /** Calls this app's API from the browser. It gives the JSON answer, or throws with the server's own message. */
 export async function request<T = void>(
-  person: Person,
+  user: User,
   path: string,
   { method, body }: { method?: string; body?: unknown } = {},
 ): Promise<T> {
@@ -26,13 +26,13 @@ export async function request<T = void>(
     method,
     body: isRaw ? body : JSON.stringify(body),
     // A browser may hold both realms' cookies, so the request says whom it is for.
-    headers: { ...(!isRaw && { "content-type": "application/json" }), "x-expected-sub": person.sub },
+    headers: { ...(!isRaw && { "content-type": "application/json" }), "x-expected-sub": user.sub },
     signal: AbortSignal.timeout(35_000),
   }).catch(() => {
     throw new Error("The server could not be reached. Check your connection, and try again.");
   });
-  // realmgate renews tokens by itself, so a 401 means that the session behind them is over.
-  if (response.status === 401) throw new SessionEndedError(person.realm);
+  // realmgate refreshes tokens by itself, so a 401 means that the session behind them is over.
+  if (response.status === 401) throw new SessionEndedError(user.realm);
   const answer = await response.json().catch(() => undefined);
   if (response.status === 204 || (response.ok && answer !== undefined)) return answer;
   const message = answer?.message ?? `The server answered ${response.status}. Try again.`;

@@ -18,7 +18,7 @@ export interface ClientSession {
   realm: Realm;
   standing: Standing;
   tokenEndsAt: number;
-  /** Calls this site's API. On a 401 it renews the token and tries once more. */
+  /** Calls this site's API. On a 401 it refreshes the token and tries once more. */
   call<T>(path: string, options?: RequestOptions): Promise<T>;
   refresh(): Promise<void>;
 }
@@ -84,7 +84,7 @@ export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...
   }, []);
 
   // It watches the clock rather than set one long timer, which would stand still while a laptop sleeps. A hidden page
-  // does not renew, so that a forgotten tab lets its session go idle.
+  // does not refresh, so that a forgotten tab lets its session go idle.
   useEffect(() => {
     const timer = setInterval(() => {
       if (!document.hidden && Date.now() >= refreshAt.current) refresh().catch(() => "the next tick tries again");

@@ -1,7 +1,7 @@
 "use client";
 import { type ReactNode, useEffect, useState } from "react";
 
-/** By default in the reader's time zone, which the server does not know; it sends UTC. Either way the zone is named. */
+/** Shows a time, by default in the reader's time zone, which the server does not know; it sends UTC. Either way the zone is named. */
 export function Time({ at, timeZone }: { at: string | number; timeZone?: string }): ReactNode {
   const iso = new Date(at).toISOString();
   const [isInBrowser, setInBrowser] = useState(false);

@@ -9,22 +9,24 @@ import { ADMIN_PATH } from "./paths.ts";
 /** One rule covers all of administration: GET to look, and POST to act. */
 type Use = "GET" | "POST";
 
-/** An admin who signs in to a wiki has not made the wiki an admin. */
+/** Refuses a client's token: an admin who signs in to a wiki has not made the wiki an admin. */
 export function refuseClients(caller: Caller | undefined): void {
   if (caller?.clientId)
     throw new Problem(403, "client-token", "A declared client's token cannot be used for administration.");
 }
 
+/** Returns the caller, if the policy lets them look (`GET`) or act (`POST`) on the admin pages. */
 export async function requireAdmin(method: Use): Promise<Caller> {
   const caller = await callerAt({ method, path: ADMIN_PATH });
   refuseClients(caller);
+  if (method === "GET") return caller;
   // A token outlives its session by some seconds, in which a blocked admin could still act.
-  if (method === "POST" && !(await liveSession(caller.realm, caller.sid)))
-    throw new Problem(401, "no-session", "Your session has ended, so nothing was changed. Sign in again.");
+  const signedIn = await liveSession(caller.realm, caller.sid);
+  if (!signedIn) throw new Problem(401, "no-session", "Your session has ended, so nothing was changed. Sign in again.");
   return caller;
 }
 
-/** Only to choose what to show. */
+/** Whether to show a link or a button. It guards nothing. */
 export function mayAdminister(caller: Caller, method: Use): boolean {
   return decide(guardContext().site.policy, { method, path: ADMIN_PATH }, [caller]).reason === "rule-satisfied";
 }

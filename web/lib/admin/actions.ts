@@ -4,18 +4,17 @@ import { actorOf } from "#runtime/store/actor.ts";
 import { Problem } from "#runtime/support/problem.ts";
 import { endAllSessions, endSession } from "../sessions/endings.ts";
 import { sessions } from "../sessions/records.ts";
-import type { FoundUser, UserParams } from "../users/find.ts";
-import { findUser, isId } from "../users/find.ts";
+import { type FoundUser, findUser, isId, type UserParams } from "../users/find.ts";
 import { type User, users } from "../users/records.ts";
 import { requireAdmin } from "./access.ts";
 
-/** A route in which an admin does something to the person that its path names. */
+/** A route in which an admin does something to the user that its path names. */
 export function userRoute<More = unknown>(act: (target: FoundUser, admin: Caller, params: More) => Promise<void>) {
   return route(async (_request, context: { params: Promise<UserParams & More> }) => {
     const admin = await requireAdmin("POST");
     const params = await context.params;
     const target = await findUser(params);
-    if (!target) throw new Problem(404, "not-found", "There is no such person.");
+    if (!target) throw new Problem(404, "not-found", "There is no such user.");
     await act(target, admin, params);
     return json({ success: true });
   });
@@ -55,6 +54,6 @@ export async function endOneSession(
 ): Promise<void> {
   const session = isId(sid) ? await sessions(realm).get(sid) : undefined;
   if (!session) return;
-  if (session.userId !== user.id) throw new Problem(404, "not-found", "That session is not this person's.");
+  if (session.userId !== user.id) throw new Problem(404, "not-found", "That session is not this user's.");
   await endSession(realm, sid, { cause: "admin", by: actorOf(admin) });
 }

@@ -4,8 +4,7 @@ import { gitHubAccountId } from "../providers/github.ts";
 import { sessions, stillOpen } from "../sessions/records.ts";
 import { authTable } from "../store/tables.ts";
 import { DIRECTORY, type DirectoryEntry, entriesFor } from "../users/directory.ts";
-import type { FoundUser } from "../users/find.ts";
-import { findUser } from "../users/find.ts";
+import { type FoundUser, findUser } from "../users/find.ts";
 import { userIdOf, users } from "../users/records.ts";
 import { searchPrefix } from "../users/search-terms.ts";
 import { backfillTerms } from "./backfill.ts";
@@ -30,12 +29,12 @@ export interface Results extends Page<ListedUser> {
 
 async function follow({ pk, sk, realm, id }: DirectoryEntry, prefix: string): Promise<(FoundUser & { sk: string })[]> {
   const user = await users(realm).get(id);
-  // Only a person's first matching entry counts. That skips stale entries, and lists nobody twice.
+  // Only a user's first matching entry counts. That skips stale entries, and lists nobody twice.
   const first = user && entriesFor(realm, user).find((entry) => entry.pk === pk && entry.sk.startsWith(prefix));
   return user && first?.sk === sk ? [{ realm, user, sk }] : [];
 }
 
-/** It looks for one user more than a page holds, so that a next page has somebody on it. */
+/** Returns a page of users. It looks for one more than a page holds, so that a next page has somebody on it. */
 async function readDirectory(pk: string, prefix: string, start?: string): Promise<Page<FoundUser>> {
   const found: (FoundUser & { sk: string })[] = [];
   let after = start;

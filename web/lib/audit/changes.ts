@@ -1,10 +1,8 @@
 // Reads a change to a table as events. Each event is built field by field, so nothing else of an item gets in.
 
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { isRealm } from "#authorizer/stack/realms.ts";
+import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
 import { machineSub } from "#authorizer/tokens/checker.ts";
-import type { Stamp } from "#runtime/store/actor.ts";
-import { actorOf } from "#runtime/store/actor.ts";
+import { actorOf, type Stamp } from "#runtime/store/actor.ts";
 import type { StoredRing } from "../keys/signing-keys.ts";
 import type { MachineSignIn } from "../oauth-server/machines.ts";
 import { BUILT_IN_NAMES } from "../providers/configured.ts";

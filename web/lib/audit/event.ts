@@ -22,7 +22,7 @@ export interface AuditEvent {
   id: string;
   at: string;
   kind: EventKind;
-  /** Who did it: a person, or else a provider's name, "realmgate" or "unknown". */
+  /** Who did it: a user, or else a provider's name, "realmgate" or "unknown". */
   actor: Actor | string;
   /** Whom it was done to. */
   subject?: Actor;
@@ -31,7 +31,7 @@ export interface AuditEvent {
   detail: string;
 }
 
-/** With the labels that the user has today, which no event stores. */
+/** An actor with the labels that the user has today, which no event stores. */
 export type LabelledActor = Actor & { address?: string; login?: string };
 
 export interface LabelledEvent extends AuditEvent {
@@ -40,7 +40,7 @@ export interface LabelledEvent extends AuditEvent {
 }
 
 export interface EventFilter {
-  /** A `sub`, as actor or subject. */
+  /** A user's `sub`, as actor or subject. It is spelled as in the page's query and the table's keys. */
   person?: string;
   kind?: EventKind;
   /** The first and the last day, as YYYY-MM-DD. */

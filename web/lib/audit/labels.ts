@@ -3,7 +3,7 @@ import type { Actor } from "#runtime/store/actor.ts";
 import { findUser } from "../users/find.ts";
 import type { AuditEvent, LabelledActor, LabelledEvent } from "./event.ts";
 
-/** A call to the table must get its turn within its own time limit, so an export may not queue thousands. */
+/** A call to the table must leave the queue within its own time limit, so an export may not queue thousands. */
 const READS_AT_ONCE = 10;
 
 /**

@@ -33,7 +33,7 @@ function reached(midnight: number, timeZone: string): string {
   return new Date(Math.min(late, LATEST)).toISOString();
 }
 
-/** As ISO times. `start` is inside the period, and `end` is not. */
+/** Returns a filter's period as ISO times. `start` is inside the period, and `end` is not. */
 export function periodOf({ from, to, timeZone = "UTC" }: EventFilter): { start?: string; end?: string } {
   return { start: from && reached(Date.parse(from), timeZone), end: to && reached(Date.parse(to) + DAY_MS, timeZone) };
 }

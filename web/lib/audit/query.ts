@@ -13,7 +13,7 @@ const day = optional(z.iso.date("must be a date such as 2027-01-31"));
 /** The query of the page, the stream and the export. */
 export const AuditQuery = z
   .object({
-    person: optional(z.string().regex(/^(client:)?[\w-]{1,64}$/, "must be a machine's or a person's id")),
+    person: optional(z.string().regex(/^(client:)?[\w-]{1,64}$/, "must be a machine's or a user's id")),
     kind: optional(
       z
         .string()

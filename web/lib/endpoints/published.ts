@@ -20,7 +20,7 @@ function cacheable(body: unknown, more = ""): Response {
   return Response.json(body, { headers });
 }
 
-/** Without it, CloudFront serves its expired copy for as long as the gate fails. */
+/** Without this directive, CloudFront serves its expired copy for as long as the gate fails. */
 const NEVER_STALE = ", stale-if-error=0";
 
 export const jwks = async (realm: Realm): Promise<Response> => cacheable(await publicKeys(realm), NEVER_STALE);
@@ -28,7 +28,7 @@ export const jwks = async (realm: Realm): Promise<Response> => cacheable(await p
 export const revoked = async (realm: Realm): Promise<Response> =>
   Response.json(await revocationList(realm), { headers: { "cache-control": `no-store${NEVER_STALE}` } });
 
-/** With no clients it names no authorization or token endpoint. */
+/** Answers the realm's discovery document. With no clients it names no authorization or token endpoint. */
 export async function discovery(realm: Realm): Promise<Response> {
   const issuer = issuerOf(realm);
   return cacheable({

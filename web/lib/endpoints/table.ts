@@ -1,6 +1,5 @@
 import { errorResponse } from "#authorizer/policy/refusals.ts";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { isRealm } from "#authorizer/stack/realms.ts";
+import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
 import { isFromOtherOrigin } from "#authorizer/tokens/credentials.ts";
 import { clientListing } from "../config/client-listing.ts";
 import { baseUrl } from "../config/settings.ts";
@@ -10,7 +9,6 @@ import type { Endpoint } from "./endpoint.ts";
 import { OAUTH_ENDPOINTS, OPEN_TO_ORIGINS } from "./oauth-table.ts";
 import { discovery, jwks, revoked } from "./published.ts";
 
-// Loaded on first use, so that serving keys does not wait for Better Auth.
 const signIn = () => import("../sign-in/start.ts");
 const device = () => import("../oauth-server/device-endpoints.ts");
 const signOut = () => import("../sign-in/sign-out.ts");
@@ -18,7 +16,7 @@ const session = () => import("../sign-in/session-endpoints.ts");
 
 function endpointsFor(provider: ConfiguredProvider): Record<string, Endpoint> {
   return {
-    // It counts its own requests, since even that refusal must end on a page.
+    // The callback counts its own requests, since even that refusal must end on a page.
     [`GET callback/${provider.id}`]: {
       load: () => async (realm, request) =>
         (await import("../sign-in/callback.ts")).finishSignIn(realm, provider, request),
@@ -38,7 +36,7 @@ function endpointsOf(realm: Realm): Record<string, Endpoint> {
     "POST sign-in/social": { load: async () => (await signIn()).startSignIn, perMinute: RATES.signIn },
     "GET sign-in": { load: async () => (await signIn()).followSignInLink },
     ...Object.assign({}, ...providersOf(realm).map(endpointsFor)),
-    // It counts by session, since every function's renewals come from a few addresses.
+    // `token` counts its own requests, by session, since every function's refreshes come from a few addresses.
     "GET token": { load: async () => (await session()).token },
     "GET get-session": { load: async () => (await session()).getSession, perMinute: RATES.session },
     // No limit: a neighbour's flood must not keep anybody signed in.
@@ -51,19 +49,25 @@ function endpointsOf(realm: Realm): Record<string, Endpoint> {
   };
 }
 
+async function answerWithinLimit(endpoint: Endpoint, request: Request, realm: Realm, path: string): Promise<Response> {
+  if (endpoint.perMinute) {
+    const refusal = await refuseOverLimit(request, `${realm}/${path}`, endpoint.perMinute);
+    if (refusal) return refusal;
+  }
+  const handle = await endpoint.load();
+  return handle(realm, request);
+}
+
+/** @param path Below the realm's issuer. */
 export async function answerAuthRequest(request: Request, realm: string, path: string): Promise<Response> {
   const method = request.method === "HEAD" ? "GET" : request.method;
   const endpoint = isRealm(realm) ? endpointsOf(realm)[`${method} ${path}`] : undefined;
   if (!isRealm(realm) || !endpoint) return errorResponse(404, "not-found", "There is no such endpoint.");
-  if (
-    method === "POST" &&
-    !endpoint.otherOrigins &&
-    isFromOtherOrigin((name) => request.headers.get(name), baseUrl())
-  ) {
+  const needsOwnOrigin = method === "POST" && !endpoint.otherOrigins;
+  if (needsOwnOrigin && isFromOtherOrigin((name) => request.headers.get(name), baseUrl())) {
     return errorResponse(403, "cross-origin-write", `Sign in and out at the site's own address, ${baseUrl()}.`);
   }
-  const refusal = endpoint.perMinute && (await refuseOverLimit(request, `${realm}/${path}`, endpoint.perMinute));
-  const answer = refusal || (await (await endpoint.load())(realm, request));
+  const answer = await answerWithinLimit(endpoint, request, realm, path);
   const added = endpoint.otherOrigins === "may-read" ? Object.entries(OPEN_TO_ORIGINS) : [];
   for (const [name, value] of added) answer.headers.set(name, value);
   return answer;

@@ -4,7 +4,7 @@ import type { Realm } from "#authorizer/stack/realms.ts";
 export const NOTES_HEADER = "x-realmgate-notes";
 
 export interface PageNotes {
-  /** Why a session's token could not be checked or renewed. */
+  /** Why a session's token could not be checked or refreshed. */
   outages: Partial<Record<Realm, string>>;
   /** Of this answer's content security policy. */
   nonce?: string;

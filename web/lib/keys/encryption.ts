@@ -12,10 +12,10 @@ export const decrypt = async (key: Buffer, encrypted: string): Promise<string> =
 export const encryptForStorage = async (realm: Realm, text: string): Promise<string> =>
   encrypt(await derivedKey(realm, "storage"), text);
 
-export const decryptFromStorage = async (realm: Realm, sealed: string): Promise<string> =>
-  decrypt(await derivedKey(realm, "storage"), sealed);
+export const decryptFromStorage = async (realm: Realm, encrypted: string): Promise<string> =>
+  decrypt(await derivedKey(realm, "storage"), encrypted);
 
-/** Tells which `authSecret` sealed a value, and gives nothing of it away. */
+/** Tells which `authSecret` encrypted a value, and gives nothing of it away. */
 export async function secretFingerprint(realm: Realm): Promise<string> {
   return (await derivedKey(realm, "fingerprint")).toString("base64url").slice(0, 16);
 }

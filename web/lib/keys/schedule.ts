@@ -13,7 +13,7 @@ const HANDOVER_MS = 5 * MINUTE;
 const RETIRE_AFTER_MS = HANDOVER_MS + LONGEST_TOKEN_SECONDS * 1000 + 5 * MINUTE;
 /** A dropped key stays on the revocation list until no consumer can still hold it. */
 const DROPPED_FOR_MS = DAY;
-/** So that an instance whose clock is behind can use a new key too. */
+/** A new key is dated this much earlier, so that an instance whose clock is behind can use it too. */
 const CLOCK_MARGIN_MS = 5000;
 
 export interface StoredKey {
@@ -21,7 +21,7 @@ export interface StoredKey {
   n: string;
   e: string;
   sealedPrivateKey: string;
-  /** Which `authSecret` sealed it. */
+  /** Which `authSecret` encrypted it. */
   fingerprint: string;
   signsFrom: number;
   /** By when no verifier can still take its id for unknown. */
@@ -52,7 +52,7 @@ export function signerIn({ keys }: KeyRing, now: number, fingerprint: string): S
 }
 
 /**
- * What the ring should become, or nothing when it is as it should be.
+ * Returns what the ring should become, or undefined if it is as it should be.
  * @param fingerprint Given by an instance that is about to sign, and so needs a key that it can read.
  */
 export function planFor(

@@ -50,7 +50,7 @@ async function makeKey(realm: Realm, signsFrom: number, isFirst: boolean): Promi
 
 const keyOf = (realm: Realm) => ({ pk: `keys#${realm}`, sk: "ring" });
 
-/** Nothing, when another instance changed the ring first. */
+/** Stores the planned ring, and returns it; or undefined if another instance changed the ring first. */
 async function carryOut(realm: Realm, { version }: StoredRing, plan: Plan): Promise<StoredRing | undefined> {
   const { newKeySignsFrom, ...kept } = plan;
   const keys =

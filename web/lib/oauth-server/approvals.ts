@@ -1,4 +1,4 @@
-// A code that a signed-in person has approved becomes a session of its own, once.
+// A code that a signed-in user has approved becomes a session of its own, once.
 import { randomBytes } from "node:crypto";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { report } from "#runtime/support/problem.ts";
@@ -12,7 +12,7 @@ import type { Records, Stored } from "../store/records.ts";
 
 export interface Approval {
   approvingSession: string;
-  /** So that it dies with `authSecret`, as the approving cookie does. */
+  /** Which `authSecret` it was given under, so that it dies with that secret as the approving cookie does. */
   fingerprint: string;
 }
 
@@ -28,49 +28,52 @@ export const approvalBy = async (realm: Realm, { id }: Session): Promise<Approva
   fingerprint: await secretFingerprint(realm),
 });
 
-type Kind = Pick<Session, "client" | "token" | "grant">;
+/** Who holds the new session: a command line with its token, or a client with its grant. */
+type Holder = Pick<Session, "client" | "token" | "grant">;
 
-/** It ends when the approving one would have, and gets its roles from the same sign-in at the provider. */
-async function sessionAfter(realm: Realm, parent: Session, kind: Kind): Promise<Session> {
-  const { userId, personName, signedInAt, authenticatedAt, roles, checkedAt, endsAt } = parent;
-  const { provider, providerName, providerTerms, providerDeclaration } = parent;
+/** Returns a session that ends when the approver's would, and gets its roles from the same sign-in at the provider. */
+async function sessionApprovedBy(realm: Realm, approver: Session, holder: Holder): Promise<Session> {
+  const { userId, personName, signedInAt, authenticatedAt, roles, checkedAt, endsAt } = approver;
+  const { provider, providerName, providerTerms, providerDeclaration } = approver;
   return {
     ...{ userId, personName, signedInAt, authenticatedAt, roles, checkedAt, endsAt },
     ...{ provider, providerName, providerTerms, providerDeclaration },
-    ...kind,
+    ...holder,
     ...idleLimitFromNow(realm),
     id: randomText(),
     createdAt: new Date().toISOString(),
     fingerprint: await secretFingerprint(realm),
-    upstreamId: realm === "internal" ? await shareUpstream(parent) : undefined,
+    upstreamId: realm === "internal" ? await shareUpstream(approver) : undefined,
   };
 }
 
-/**
- * Nothing, when the code is spent or its approver has gone. The code is spent last, so that a failure on the way leaves
- * it good for another try.
- */
+/** Makes a code's session, and returns what `answerFor` makes of it; or undefined if the code is spent or its approver has gone. */
 export async function redeem<Answer>(
   realm: Realm,
   codes: Records<ApprovedCode>,
   code: ApprovedCode,
-  kind: Kind,
+  holder: Holder,
   answerFor: (signedIn: SignedIn) => Promise<Answer | undefined>,
 ): Promise<Answer | undefined> {
-  const { approvingSession = "", fingerprint, redeemedAs } = code;
-  const isGood = !redeemedAs && fingerprint === (await secretFingerprint(realm));
-  const approver = isGood && (await findApprover(realm, approvingSession));
+  const { approvingSession = "" } = code;
+  // RFC 6749 §4.1.2
+  if (code.redeemedAs) return undefined;
+  if (code.fingerprint !== (await secretFingerprint(realm))) return undefined;
+  const approver = await findApprover(realm, approvingSession);
   if (!approver) return undefined;
 
-  const session = await sessionAfter(realm, approver.session, kind);
-  let answer: Answer | undefined;
+  const session = await sessionApprovedBy(realm, approver.session, holder);
+  let isRedeemed = false;
   try {
     await sessions(realm).create(session);
-    // Asked again now that the new session exists: either "sign out everywhere" sees it, or this sees the sign-out.
-    const made = (await findApprover(realm, approvingSession)) && (await answerFor({ ...approver, session }));
-    if (made && (await codes.claim(code.id, { redeemedAs: session.id }, { redeemedAs: undefined }))) answer = made;
-    return answer;
+    // The approver is read again: either "sign out everywhere" sees the new session, or this sees the sign-out.
+    if (!(await findApprover(realm, approvingSession))) return undefined;
+    const answer = await answerFor({ ...approver, session });
+    if (!answer) return undefined;
+    // The code is spent last, so that a failure on the way leaves it good for another try.
+    isRedeemed = await codes.claim(code.id, { redeemedAs: session.id }, { redeemedAs: undefined });
+    return isRedeemed ? answer : undefined;
   } finally {
-    if (!answer) await endSession(realm, session.id, { cause: "interrupted" }).catch(report);
+    if (!isRedeemed) await endSession(realm, session.id, { cause: "interrupted" }).catch(report);
   }
 }

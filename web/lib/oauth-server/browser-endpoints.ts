@@ -1,7 +1,6 @@
-// What a person's browser does for a client: authorize it, consent, and end its grant.
+// What a user's browser does for a client: authorize it, consent, and end its grant.
 import { z } from "zod";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { signInPath } from "#authorizer/stack/realms.ts";
+import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { shortened, withQuery } from "#authorizer/support/links.ts";
 import { readJson } from "#runtime/http/body.ts";
 import { requireExpectedUser } from "#runtime/http/expected-user.ts";
@@ -24,60 +23,79 @@ import {
   clientRedirectIn,
 } from "./authorization-code.ts";
 import { isOwnApp } from "./clients.ts";
+import { OAuthError } from "./errors.ts";
 import { Form } from "./form.ts";
 import { type Freshness, freshnessIn, isFreshEnough, pinned } from "./freshness.ts";
 
 const consentPage = (realm: Realm, query: Form | URLSearchParams): string =>
   shortened(`${baseUrl()}${signInPath(realm)}/consent?${query}`);
 
-/** Only a browser may approve: not a command line, and not a client. */
+/** Returns the request's session, if it is a browser's. A command line or a client may approve nothing. */
 async function browserSession(realm: Realm, request: Request): Promise<Session | undefined> {
   const signedIn = await findSignedIn(realm, request.headers);
-  return signedIn?.session.client === "browser" ? (await withCurrentRoles(realm, signedIn))?.session : undefined;
+  if (signedIn?.session.client !== "browser") return undefined;
+  return (await withCurrentRoles(realm, signedIn))?.session;
 }
 
+/** Returns the sign-in page, which leads back to this authorization request. */
 function signInPageBefore(realm: Realm, form: Form, freshness: Freshness, isAgain: boolean): string {
   const next = onThisSite(`${authorizePath(realm)}?${pinned(form, freshness)}`, baseUrl())?.slice(baseUrl().length);
-  if (!next) throw new Problem(400, "invalid_request", "The request is over 2,048 characters. Shorten state.");
+  if (!next) throw new OAuthError("invalid_request", "The request is over 2,048 characters. Shorten state.");
   return withQuery(baseUrl() + signInPath(realm), { next, again: isAgain ? "true" : undefined });
 }
 
-async function nextAddress(asker: ClientRedirect, form: Form, request: Request): Promise<string> {
-  const { realm } = asker.client;
-  const terms = authorizationRequestIn(form, asker.client);
+/** Returns where the browser goes next: to sign in, to consent, or back to the client with a code. */
+async function nextAddress(target: ClientRedirect, form: Form, request: Request): Promise<string> {
+  const { realm } = target.client;
+  const asked = authorizationRequestIn(form, target.client);
   const isSilent = form.words("prompt").includes("none");
-  const [session, freshness] = [await browserSession(realm, request), freshnessIn(form)];
+  const session = await browserSession(realm, request);
+  const freshness = freshnessIn(form);
+  // OpenID Connect Core §3.1.2.3
   if (!session || !isFreshEnough(session, freshness)) {
-    if (isSilent) throw new Problem(400, "login_required", "The person must sign in.");
-    if (session && freshness.isPinned && session.signedInAt >= freshness.after)
-      throw new Problem(400, "login_required", "The provider did not have the person sign in again.");
+    if (isSilent) throw new OAuthError("login_required", "The user must sign in.");
+    const hasSignedInAgain = session && freshness.isPinned && session.signedInAt >= freshness.after;
+    if (hasSignedInAgain) throw new OAuthError("login_required", "The provider did not have the user sign in again.");
     return signInPageBefore(realm, form, freshness, Boolean(session));
   }
-  if (isOwnApp(asker.client)) return addressWithCode(asker, terms, session);
-  if (isSilent) throw new Problem(400, "consent_required", "The person must consent.");
+  // OpenID Connect Core §3.1.2.4
+  if (isOwnApp(target.client)) return addressWithCode(target, asked, session);
+  if (isSilent) throw new OAuthError("consent_required", "The user must consent.");
   return consentPage(realm, freshness.after > 0 ? pinned(form, freshness) : form);
+}
+
+/** Sends an error back to the client (RFC 6749 §4.1.2.1), or throws one that is for the user to see. */
+function redirectWithError(target: ClientRedirect, form: Form, error: unknown): Response {
+  const problem = problemIn(error);
+  if (problem?.status === 400) {
+    return redirect(addressWith(target, { error: problem.reason, error_description: problem.message }));
+  }
+  // With `prompt=none` nobody is there to read a page.
+  if (problem?.status === 503 && form.words("prompt").includes("none")) {
+    return redirect(
+      addressWith(target, { error: "temporarily_unavailable", error_description: report(error).message }),
+    );
+  }
+  throw error;
 }
 
 export async function authorize(realm: Realm, request: Request): Promise<Response> {
   // A form that another site posts comes without our cookies, and the GET that follows has them.
   if (request.method === "POST") return redirect(`${baseUrl()}${authorizePath(realm)}?${await Form.of(request)}`, 303);
   const form = new Form(new URL(request.url).searchParams);
-  let asker: ClientRedirect | undefined;
+  let target: ClientRedirect;
   try {
-    asker = await clientRedirectIn(realm, form);
-    return redirect(await nextAddress(asker, form, request));
+    target = await clientRedirectIn(realm, form);
   } catch (error) {
-    const problem = problemIn(error);
-    // With `prompt=none` nobody is there to read a page.
-    if (asker && problem?.status === 503 && form.words("prompt").includes("none"))
-      return redirect(
-        addressWith(asker, { error: "temporarily_unavailable", error_description: report(error).message }),
-      );
-    if (problem?.status !== 400) throw error;
-    if (asker) return redirect(addressWith(asker, { error: problem.reason, error_description: problem.message }));
-    // That page finds the same fault, and tells the person.
-    if (request.headers.get("accept")?.includes("text/html")) return redirect(consentPage(realm, form));
+    // The consent page finds the same fault, and tells the user.
+    const wantsPage = request.headers.get("accept")?.includes("text/html");
+    if (error instanceof OAuthError && wantsPage) return redirect(consentPage(realm, form));
     throw error;
+  }
+  try {
+    return redirect(await nextAddress(target, form, request));
+  } catch (error) {
+    return redirectWithError(target, form, error);
   }
 }
 
@@ -87,15 +105,16 @@ export async function consent(realm: Realm, request: Request): Promise<Response>
   if (!session) return notSignedIn(realm);
   requireExpectedUser(request.headers, session.userId);
   const form = new Form(new URLSearchParams(query));
-  const asker = await clientRedirectIn(realm, form);
-  if (!approve) return json({ url: addressWith(asker, { error: "access_denied" }) });
+  const target = await clientRedirectIn(realm, form);
+  if (!approve) return json({ url: addressWith(target, { error: "access_denied" }) });
   // The page can be opened without `authorize`, and the account can change while it is open.
-  if (!isFreshEnough(session, freshnessIn(form)))
+  if (!isFreshEnough(session, freshnessIn(form))) {
     return json({ url: `${authorizePath(realm)}?${form}`, isUndecided: true });
-  return json({ url: await addressWithCode(asker, authorizationRequestIn(form, asker.client), session) });
+  }
+  return json({ url: await addressWithCode(target, authorizationRequestIn(form, target.client), session) });
 }
 
-/** A grant that is already gone is no error. */
+/** Ends one of the user's grants. One that is already gone is no error. */
 export async function endGrant(realm: Realm, request: Request): Promise<Response> {
   const { id } = await readJson(request, z.object({ id: z.string().regex(/^[\w-]{1,64}$/) }));
   const own = (await findSignedIn(realm, request.headers))?.session;

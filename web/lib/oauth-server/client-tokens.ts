@@ -1,12 +1,9 @@
-// What a person lets a client do is a session of its own, so whatever ends their sessions ends it too.
-import { createHmac, randomUUID } from "node:crypto";
+// A grant, which is what a user lets a client do, is a session of its own, so whatever ends their sessions ends it too.
+import { randomUUID } from "node:crypto";
 import { createLocalJWKSet, jwtVerify } from "jose";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { toSeconds } from "#authorizer/support/time.ts";
 import { TOKEN_ALGORITHM } from "#authorizer/tokens/keys.ts";
-import { Problem } from "#runtime/support/problem.ts";
-import { derivedKey } from "../config/secrets.ts";
-import { isSameText } from "../keys/same-text.ts";
 import { publicKeys, signingKey } from "../keys/signing-keys.ts";
 import { issuerOf } from "../sessions/claims.ts";
 import type { ClientGrant } from "../sessions/records.ts";
@@ -27,9 +24,7 @@ export interface TokenAnswer {
   id_token?: string;
 }
 
-export const invalidGrant = (why: string): Problem => new Problem(400, "invalid_grant", why);
-
-/** Roles say what a token may do, so a scope that means nothing here is left out and is no error. */
+/** Returns the grant that a request asks for. Roles say what a token may do, so an unknown scope is left out and is no error. */
 export function grantAskedIn(form: Form, client: Client, mayChangeAudience: boolean): ClientGrant {
   const audience = audienceFor(client.audiences, form.resources);
   return {
@@ -41,23 +36,7 @@ export function grantAskedIn(form: Form, client: Client, mayChangeAudience: bool
   };
 }
 
-/** It names its session and its turn, so an earlier one is known for what it is without being stored. */
-export async function refreshTokenFor(realm: Realm, sid: string, turn: number): Promise<string> {
-  const text = `${sid}.${turn}`;
-  return `${text}.${createHmac("sha256", await derivedKey(realm, "refresh-tokens"))
-    .update(text)
-    .digest("base64url")}`;
-}
-
-export async function readRefreshToken(
-  realm: Realm,
-  token: string,
-): Promise<{ sid: string; turn: number } | undefined> {
-  const [sid = "", turn] = token.split(".");
-  return isSameText(token, await refreshTokenFor(realm, sid, Number(turn))) ? { sid, turn: Number(turn) } : undefined;
-}
-
-/** The session that a client's access token names, whichever service the token is for. */
+/** Returns the session that a client's access token names, whichever service the token is for. */
 export async function readAccessToken(realm: Realm, token: string): Promise<{ sid: string } | undefined> {
   const keys = createLocalJWKSet(await publicKeys(realm));
   const options = { algorithms: [TOKEN_ALGORITHM], issuer: issuerOf(realm), typ: ACCESS_TOKEN_TYPE };
@@ -65,30 +44,28 @@ export async function readAccessToken(realm: Realm, token: string): Promise<{ si
   return typeof sid === "string" ? { sid } : undefined;
 }
 
-interface Asked {
+export interface TokenRequest {
   client: Client;
   form: Form;
   nonce?: string;
 }
 
-/** Nothing, when the session has ended. */
-export async function tokensFor(signedIn: SignedIn, { client, form, nonce }: Asked): Promise<TokenAnswer | undefined> {
+/** Returns an access token for a client's session, and an ID token if it asked for one; or undefined if the session has ended. */
+export async function accessTokensFor(
+  signedIn: SignedIn,
+  { client, form, nonce }: TokenRequest,
+): Promise<TokenAnswer | undefined> {
   const { realm, id: client_id } = client;
-  const {
-    id,
-    refreshTurn = 0,
-    signedInAt,
-    authenticatedAt = signedInAt,
-    grant: { audiences = [], scopes = [] } = {},
-  } = signedIn.session;
-  if (signedIn.session.grant?.clientDeclaration !== client.declaration) return undefined;
+  const { signedInAt, authenticatedAt = signedInAt, grant } = signedIn.session;
+  if (grant?.clientDeclaration !== client.declaration) return undefined;
+  const { audiences = [], scopes = [] } = grant ?? {};
   const stillListed = audiences.filter((audience) => client.audiences.includes(audience));
   const audience = audienceFor(stillListed, form.resources);
   const key = await signingKey(realm);
   const claims = await claimsFor(realm, signedIn, audience);
   if (!claims) return undefined;
   const scope = scopes.join(" ");
-  // With no `sid`, and no `client_id`, no verifier takes it for an access token.
+  // The ID token has no `sid` and no `client_id`, so no verifier takes it for an access token.
   const idClaims = {
     ...claims,
     sid: undefined,
@@ -102,7 +79,6 @@ export async function tokensFor(signedIn: SignedIn, { client, form, nonce }: Ask
     token_type: "Bearer",
     expires_in: claims.exp - toSeconds(Date.now()),
     scope,
-    refresh_token: await refreshTokenFor(realm, id, refreshTurn),
     id_token: scopes.includes("openid") ? await sign(key, idClaims) : undefined,
   };
 }

@@ -1,13 +1,12 @@
 // The clients that the stack's config declares. There are no others, and none can register itself.
 
-import type { DeclaredClient } from "#authorizer/stack/declared.ts";
-import { COMMAND_LINE_CLIENT } from "#authorizer/stack/declared.ts";
+import { COMMAND_LINE_CLIENT, type DeclaredClient } from "#authorizer/stack/declared.ts";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { cleanAudience } from "#authorizer/support/urls.ts";
-import { Problem } from "#runtime/support/problem.ts";
 import { isDeclared } from "../config/client-listing.ts";
 import { declarationOf, ownParameter } from "../config/secrets.ts";
 import { baseUrl, tokenSettings } from "../config/settings.ts";
+import { OAuthError } from "./errors.ts";
 
 export interface Client extends DeclaredClient {
   name: string;
@@ -17,7 +16,7 @@ export interface Client extends DeclaredClient {
   declaration?: string;
 }
 
-/** An id that is not declared costs no call, so strangers cannot spend the account's reads of SSM. */
+/** Returns a declared client. An id that is not declared costs no call, so strangers cannot spend the account's reads of SSM. */
 export async function findClient(realm: Realm, id: string): Promise<Client | undefined> {
   if (!isDeclared(realm, id)) return undefined;
   const client: Omit<Client, "name"> & { name?: string } =
@@ -37,13 +36,13 @@ export async function findClient(realm: Realm, id: string): Promise<Client | und
   };
 }
 
-/** The organisation's own app, which people need not be asked about. */
+/** Whether a client is the organisation's own app, which users need not be asked about. */
 export const isOwnApp = ({ secret, redirectUris = [] }: Client): boolean =>
   Boolean(secret) && redirectUris.every((uri) => uri.startsWith("https://"));
 
 export const actsForUsers = ({ roles, redirectUris }: Client): boolean => !roles || redirectUris !== undefined;
 
-/** The audience that `resource` names. An agent names the very route that it calls, which lies below one. */
+/** Returns the audience that `resource` names (RFC 8707 §2). An agent names the very route that it calls, which lies below one. */
 export function audienceFor(allowed: string[], resources: string[]): string {
   const [resource = allowed[0] ?? "", ...more] = resources.map((typed) =>
     cleanAudience(typed === "app" ? baseUrl() : typed),
@@ -52,12 +51,11 @@ export function audienceFor(allowed: string[], resources: string[]): string {
     (name) => resource === name || (URL.canParse(name) && resource.startsWith(`${name}/`)),
   );
   const [audience] = holding.sort((a, b) => b.length - a.length);
-  if (audience && more.length === 0) return audience;
-  throw new Problem(
-    400,
-    "invalid_target",
-    "Give one resource, which must be among this client's audiences and those that were approved.",
-  );
+  if (!audience || more.length > 0) {
+    const description = "Give one resource, which must be among this client's audiences and those that were approved.";
+    throw new OAuthError("invalid_target", description);
+  }
+  return audience;
 }
 
 const LOOPBACK_PORT = /^(http:\/\/(?:localhost|127\.0\.0\.1|\[::1\]))(?::\d{1,5})?(?:\/|(?=\?|$))/;
@@ -65,6 +63,6 @@ const LOOPBACK_PORT = /^(http:\/\/(?:localhost|127\.0\.0\.1|\[::1\]))(?::\d{1,5}
 /** An installed app picks its port as it starts (RFC 8252 §7.3), and an empty path is `/`. */
 const withoutPort = (uri: string): string => uri.replace(LOOPBACK_PORT, "$1/");
 
-/** Letter for letter, but for a loopback address's port. */
+/** Whether the client lists this redirect URI: letter for letter, but for a loopback address's port. */
 export const listsRedirect = ({ redirectUris = [] }: Client, asked: string): boolean =>
   URL.canParse(asked) && redirectUris.some((listed) => withoutPort(listed) === withoutPort(asked));

@@ -5,7 +5,7 @@ import { digest, Records } from "../store/records.ts";
 import { type ApprovedCode, randomText } from "./approvals.ts";
 
 export const DEVICE_CODE_SECONDS = 600;
-/** Without those that are mistaken for one another. */
+/** A user code's characters, without those that are mistaken for one another. */
 const CODE_CHARACTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ23456789";
 
 /** A command line or a device that waits to be signed in. Its id is the digest of the code that it polls with. */
@@ -28,13 +28,13 @@ export async function createCode(realm: Realm, asked: Pick<DeviceCode, "requeste
   return { deviceCode, userCode };
 }
 
-/** Format 1 holds the code itself. */
+/** Finds a code by its digest; or else by the code itself, which format 1 stored. */
 export async function findCode(realm: Realm, deviceCode: string): Promise<DeviceCode | undefined> {
   const codes = deviceCodes(realm);
   return (await codes.get(digest(deviceCode))) ?? (await codes.findAll("deviceCode", deviceCode))[0];
 }
 
-/** By its code as a person types it: in any letter case, with or without the hyphen. */
+/** Finds an undecided code as a user types it: in any letter case, with or without the hyphen. */
 export async function findPendingCode(realm: Realm, typed: string): Promise<DeviceCode | undefined> {
   const found = await deviceCodes(realm).findAll("userCode", typed.replace(/[^a-z\d]/gi, "").toUpperCase());
   return found.find(({ status, expiresAt }) => status === "pending" && Date.parse(expiresAt) > Date.now());

@@ -1,14 +1,13 @@
 // The device flow, with which `realmgate login` signs in where there is no browser.
 import { z } from "zod";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { signInPath } from "#authorizer/stack/realms.ts";
+import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { withQuery } from "#authorizer/support/links.ts";
 import { readJson } from "#runtime/http/body.ts";
 import { requireExpectedUser } from "#runtime/http/expected-user.ts";
 import { json } from "#runtime/http/route.ts";
 import { Problem } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";
-import { signedToken } from "../sessions/cookies.ts";
+import { signedSessionToken } from "../sessions/cookies.ts";
 import { type ClientGrant, sessions } from "../sessions/records.ts";
 import { findSignedIn } from "../sessions/signed-in.ts";
 import { notSignedIn } from "../sign-in/session-endpoints.ts";
@@ -21,6 +20,7 @@ import {
   findCode,
   findPendingCode,
 } from "./device-codes.ts";
+import { OAuthError } from "./errors.ts";
 
 export async function requestCode(realm: Realm, request: Request, grant?: ClientGrant): Promise<Response> {
   const requestedFrom = request.headers.get("x-viewer-address") ?? undefined;
@@ -36,41 +36,50 @@ export async function requestCode(realm: Realm, request: Request, grant?: Client
   });
 }
 
+const unknownCode = (): Problem =>
+  new Problem(404, "unknown-code", "That code is unknown, has expired, or was already used. Ask for a new one.");
+
+/** Stores the user's answer on the device page (RFC 8628 §3.3). Only a browser may give one. */
 export async function decideOnCode(realm: Realm, request: Request): Promise<Response> {
   const { userCode, approve } = await readJson(request, z.object({ userCode: z.string(), approve: z.boolean() }));
   const session = (await findSignedIn(realm, request.headers))?.session;
   if (session?.client !== "browser") return notSignedIn(realm);
   requireExpectedUser(request.headers, session.userId);
   const code = await findPendingCode(realm, userCode);
-  if (code && approve) await sessions(realm).update(session.id, { approvedAt: Date.now() });
+  if (!code) throw unknownCode();
+  if (approve) await sessions(realm).update(session.id, { approvedAt: Date.now() });
   const decision: Partial<DeviceCode> = approve
     ? { status: "approved", ...(await approvalBy(realm, session)) }
     : { status: "denied" };
-  if (code && (await deviceCodes(realm).update(code.id, decision, { status: "pending" })))
-    return json({ success: true });
-  throw new Problem(404, "unknown-code", "That code is unknown, has expired, or was already used. Ask for a new one.");
+  const decided = await deviceCodes(realm).update(code.id, decision, { status: "pending" });
+  if (!decided) throw unknownCode();
+  return json({ success: true });
 }
 
-/** The reasons are RFC 8628's. */
+const unusableCode = (): OAuthError =>
+  new OAuthError("invalid_grant", "That device code is unknown, or was already used.");
+
+/** Returns the code that a device polls with, once it is approved. Until then it throws the errors of RFC 8628 §3.5. */
 export async function approvedCode(realm: Realm, deviceCode: string, clientId?: string): Promise<DeviceCode> {
   const code = await findCode(realm, deviceCode);
-  if (!code || code.redeemedAs || code.grant?.clientId !== clientId)
-    throw new Problem(400, "invalid_grant", "That device code is unknown, or was already used.");
-  if (Date.parse(code.expiresAt) <= Date.now())
-    throw new Problem(400, "expired_token", "That device code has expired.");
-  if (code.status === "pending") throw new Problem(400, "authorization_pending", "Nobody has approved it yet.");
-  if (code.status === "denied") throw new Problem(400, "access_denied", "The sign-in was denied.");
+  if (!code) throw unusableCode();
+  if (code.redeemedAs) throw unusableCode();
+  if (code.grant?.clientId !== clientId) throw unusableCode();
+  if (Date.parse(code.expiresAt) <= Date.now()) throw new OAuthError("expired_token", "That device code has expired.");
+  if (code.status === "pending") throw new OAuthError("authorization_pending", "Nobody has approved it yet.");
+  if (code.status === "denied") throw new OAuthError("access_denied", "The sign-in was denied.");
   return code;
 }
 
-export const approverGone = (): Problem => new Problem(400, "access_denied", "The session that approved it has ended.");
+export const approverGone = (): OAuthError =>
+  new OAuthError("access_denied", "The session that approved it has ended.");
 
 export async function redeemCode(realm: Realm, request: Request): Promise<Response> {
   const { device_code } = await readJson(request, z.object({ device_code: z.string() }));
   const code = await approvedCode(realm, device_code);
   const token = randomText();
   const access_token = await redeem(realm, deviceCodes(realm), code, { client: "cli", token }, () =>
-    signedToken(realm, token),
+    signedSessionToken(realm, token),
   );
   if (!access_token) throw approverGone();
   return json({ access_token, token_type: "Bearer" });

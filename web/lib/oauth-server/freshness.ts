@@ -3,7 +3,7 @@ import type { Session } from "../sessions/records.ts";
 import { PROVIDER_MAX_AGE, secondsIn } from "../sign-in/max-age.ts";
 import type { Form } from "./form.ts";
 
-/** These two stand for `prompt=login` and `max_age` on the way through the sign-in, after which those would ask again. */
+/** This and `PROVIDER_MAX_AGE` stand for `prompt=login` and `max_age` on the way through the sign-in, after which those would ask again. */
 const SIGNED_IN_AFTER = "signed_in_after";
 /** `auth_time` is by the provider's clock. */
 const PROVIDER_CLOCK_TOLERANCE_MS = 60_000;
@@ -28,6 +28,7 @@ export function freshnessIn(form: Form): Freshness {
 
 export function isFreshEnough({ signedInAt, authenticatedAt = signedInAt }: Session, asked: Freshness): boolean {
   const { after, maxAge, isPinned } = asked;
+  // Not `<`, which a `signed_in_after` that is no number would pass.
   if (!(signedInAt >= after)) return false;
   if (maxAge === undefined) return true;
   return authenticatedAt >= (isPinned ? signedInAt - maxAge * 1000 - PROVIDER_CLOCK_TOLERANCE_MS : after);

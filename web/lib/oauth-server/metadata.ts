@@ -2,8 +2,7 @@
 
 import { realmsOf } from "#authorizer/policy/rules.ts";
 import { RESOURCE_METADATA_PATH, SERVER_METADATA_PATH } from "#authorizer/stack/declared.ts";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { authPath, REALMS } from "#authorizer/stack/realms.ts";
+import { authPath, REALMS, type Realm } from "#authorizer/stack/realms.ts";
 import { guardContext } from "#runtime/support/guard-context.ts";
 import { clientListing } from "../config/client-listing.ts";
 import { baseUrl } from "../config/settings.ts";
@@ -38,7 +37,7 @@ export function serverMetadata(realm: Realm): object {
 export const realmDescribedAt = (path: string): Realm | undefined =>
   REALMS.find((realm) => path === SERVER_METADATA_PATH + authPath(realm));
 
-/** Of the site, or of the route whose path follows. An agent takes the first server, so one with agents comes first. */
+/** Returns the RFC 9728 document of the site, or of the route whose path follows. An agent takes the first server, so one with agents comes first. */
 export async function resourceMetadata(path: string): Promise<object> {
   const route = path.slice(RESOURCE_METADATA_PATH.length).replace(/^\/$/, "");
   const { rule } = route

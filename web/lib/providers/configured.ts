@@ -1,9 +1,7 @@
 // Which providers a stack has. Nothing here calls one, or reads a secret.
 
-import type { DeclaredProvider } from "#authorizer/stack/declared.ts";
-import { bareIssuer } from "#authorizer/stack/declared.ts";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { PROVIDER_IDS } from "#authorizer/stack/realms.ts";
+import { bareIssuer, type DeclaredProvider } from "#authorizer/stack/declared.ts";
+import { PROVIDER_IDS, type Realm } from "#authorizer/stack/realms.ts";
 import { optionalVariable } from "#runtime/support/environment.ts";
 import { digest } from "../store/records.ts";
 
@@ -11,7 +9,7 @@ export interface ConfiguredProvider {
   id: string;
   /** On its button. */
   label: string;
-  /** In messages and the audit trail. */
+  /** In messages and the audit log. */
   name: string;
   /** Changes when the config changes whom this provider admits, which ends the sessions that it began. */
   admissionHash: string;

@@ -1,5 +1,4 @@
-import type { DeclaredProvider } from "#authorizer/stack/declared.ts";
-import { bareIssuer } from "#authorizer/stack/declared.ts";
+import { bareIssuer, type DeclaredProvider } from "#authorizer/stack/declared.ts";
 import { signInPath } from "#authorizer/stack/realms.ts";
 import { ownParameter } from "../config/secrets.ts";
 import { baseUrl } from "../config/settings.ts";

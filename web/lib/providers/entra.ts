@@ -35,7 +35,7 @@ export function entraSettings(): OpenIdSettings {
     refreshParameters: { scope },
     rolesClaim: "roles",
     require: { tid },
-    screen(idToken) {
+    refuseEarly(idToken) {
       if ((tenantOf(idToken) ?? tid) === tid) return;
       throw new Problem(403, "other-tenant", "This account belongs to another organisation.");
     },

@@ -23,7 +23,7 @@ export interface ProviderError {
   failure: SignInFailure;
 }
 
-/** Reads a callback's query or a token endpoint's answer, and logs its codes. Never its text, which can name a person. */
+/** Reads a callback's query or a token endpoint's answer, and logs its codes. Never its text, which can name a user. */
 export function readProviderError({ id }: ConfiguredProvider, answer: unknown, status?: number): ProviderError {
   const fields = isRecord(answer) ? answer : {};
   const error = typeof fields.error === "string" && /^[a-z_]{1,60}$/.test(fields.error) ? fields.error : undefined;
@@ -45,7 +45,7 @@ export function providerDown({ name, declared }: ConfiguredProvider, cause: unkn
   return unavailable(name, cause, declared ? "provider" : undefined);
 }
 
-/** The token endpoint said no. */
+/** A refusal by a provider's token endpoint. */
 export class TokenEndpointError extends Problem {
   readonly error: string | undefined;
   readonly retryAfterMs: number;
@@ -58,3 +58,6 @@ export class TokenEndpointError extends Problem {
     this.retryAfterMs = (Number.isNaN(seconds) ? Date.parse(String(retryAfter)) - Date.now() : seconds * 1000) || 0;
   }
 }
+
+export const badIdToken = ({ name }: ConfiguredProvider, why: string): Problem =>
+  new Problem(503, "bad-id-token", `${name} sent an ID token that cannot be accepted: ${why}.`);

@@ -6,7 +6,7 @@ import type { Identity } from "../users/records.ts";
 import { type ConfiguredProvider, findProvider } from "./configured.ts";
 import { providerDown } from "./errors.ts";
 import { PROVIDER_LIMIT_MS, type Provider } from "./provider.ts";
-import { askForTokens, codeGrant } from "./token-endpoint.ts";
+import { askForTokens, codeParameters } from "./token-endpoint.ts";
 
 const User = z.object({
   id: z.int().positive(),
@@ -39,7 +39,7 @@ async function get<T>(url: string, accessToken: string, schema: z.ZodType<T>): P
   return read(await callApi(url, `Bearer ${accessToken}`), schema);
 }
 
-/** The id of the account that has a login today, if any does. An OAuth app may read public data in its own name. */
+/** Returns the id of the account that has a login today, if any does. An OAuth app may read public data in its own name. */
 export async function gitHubAccountId(login: string): Promise<string | undefined> {
   const provider = findProvider("public");
   if (!provider) return undefined;
@@ -53,7 +53,7 @@ export async function gitHubAccountId(login: string): Promise<string | undefined
   }
 }
 
-/** An address is only a label, so a sign-in goes on without one. */
+/** Returns the account's verified address. It is only a label, so a sign-in goes on without one. */
 async function privateAddress(api: string, accessToken: string): Promise<Pick<Identity, "address" | "isPartial">> {
   const emails = await get(`${api}/user/emails`, accessToken, Emails).catch(() => undefined);
   const verified = emails?.filter((entry) => entry.verified) ?? [];
@@ -69,8 +69,9 @@ export function github(provider: ConfiguredProvider): Provider {
     authorizationUrl: async () => new URL(`${site}/login/oauth/authorize?${parameters}`),
     async signIn(callback) {
       const clientSecret = await secret("GITHUB_CLIENT_SECRET");
-      const endpoint = { url: `${site}/login/oauth/access_token`, clientId, clientSecret };
-      const { accessToken } = await askForTokens(provider, endpoint, codeGrant(callback));
+      const server = { issuer: site, token_endpoint: `${site}/login/oauth/access_token` };
+      const endpoint = { server, clientId, clientSecret };
+      const { accessToken } = await askForTokens(provider, endpoint, "authorization_code", codeParameters(callback));
       const user = await get(`${api}/user`, accessToken, User).catch((error: unknown) => {
         throw providerDown(provider, error);
       });

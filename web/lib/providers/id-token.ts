@@ -1,76 +1,88 @@
-// What an OpenID provider says of a person, in an ID token and at its userinfo endpoint.
+// What an OpenID provider says of a user, in an ID token and at its userinfo endpoint.
 import type { JWTPayload } from "jose";
-import { claimAt } from "#authorizer/stack/declared.ts";
-import { isRecord } from "#authorizer/support/json.ts";
-import { Problem } from "#runtime/support/problem.ts";
+import * as oauth from "oauth4webapi";
+import { messageOf } from "#authorizer/support/errors.ts";
 import type { ConfiguredProvider } from "./configured.ts";
-import { providerDown } from "./errors.ts";
-import { isBadToken, type Metadata, verifyIssued } from "./issuers.ts";
-import { PROVIDER_LIMIT_MS } from "./provider.ts";
+import { badIdToken, providerDown } from "./errors.ts";
+import {
+  ISSUER_ALGORITHMS,
+  ISSUER_CLOCK_TOLERANCE_SECONDS,
+  isBadToken,
+  type Metadata,
+  verifyIssued,
+} from "./issuers.ts";
+import { callOptions, type Tokens } from "./token-endpoint.ts";
 
-export const badIdToken = ({ name }: ConfiguredProvider, why: string): Problem =>
-  new Problem(503, "bad-id-token", `${name} sent an ID token that cannot be accepted: ${why}.`);
+/** Our registration at a provider. */
+export interface Registration {
+  provider: ConfiguredProvider;
+  metadata: Metadata;
+  clientId: string;
+}
 
+const serverOf = (metadata: Metadata): oauth.AuthorizationServer => ({
+  ...metadata,
+  id_token_signing_alg_values_supported: ISSUER_ALGORITHMS,
+  userinfo_signing_alg_values_supported: ISSUER_ALGORITHMS,
+});
+
+const clientOf = (client_id: string): oauth.Client => ({
+  client_id,
+  [oauth.clockTolerance]: ISSUER_CLOCK_TOLERANCE_SECONDS,
+});
+
+/**
+ * Returns an ID token's claims, once it has passed OpenID Connect Core §3.1.3.7.
+ * @param nonce The sign-in's. A refreshed ID token need not repeat it (§12.2).
+ */
 export async function verifyIdToken(
-  provider: ConfiguredProvider,
-  idToken: string,
-  metadata: Metadata,
-  clientId: string,
+  { provider, metadata, clientId }: Registration,
+  { accessToken, idToken }: Required<Pick<Tokens, "accessToken" | "idToken">>,
+  nonce?: string,
 ): Promise<JWTPayload> {
-  const claims = await verifyIssued(idToken, metadata, clientId).catch((error: unknown) => {
+  const claims = await verifyIssued(idToken, metadata).catch((error: unknown) => {
     throw isBadToken(error) ? badIdToken(provider, error.message) : providerDown(provider, error);
   });
-  const party = claims.azp ?? ([claims.aud].flat().length > 1 ? undefined : clientId);
-  if (party !== clientId) throw badIdToken(provider, "it was issued to another client");
+  // oauth4webapi checks the audience, the required claims and the nonce. It gets only the fields that we use, since it
+  // would refuse a whole answer for a flaw in another, such as a list in `scope`.
+  const response = Response.json({ token_type: "Bearer", access_token: accessToken, id_token: idToken });
+  const [server, client] = [serverOf(metadata), clientOf(clientId)];
+  try {
+    if (nonce === undefined) await oauth.processRefreshTokenResponse(server, client, response);
+    else await oauth.processAuthorizationCodeResponse(server, client, response, { expectedNonce: nonce });
+  } catch (error) {
+    throw badIdToken(provider, messageOf(error));
+  }
+  // The library looks at `azp` only when there are several audiences.
+  if ((claims.azp ?? clientId) !== clientId) throw badIdToken(provider, "it was issued to another client");
   return claims;
 }
 
-/** Nothing, when the provider has no such endpoint. */
+const namesAnotherUser = (error: unknown): boolean =>
+  error instanceof oauth.OperationProcessingError && error.code === oauth.JSON_ATTRIBUTE_COMPARISON;
+
+/**
+ * Returns the claims at the provider's userinfo endpoint (OpenID Connect Core §5.3), or undefined if it has none.
+ * @param sub The ID token's, which the answer must repeat. A refresh may have brought no ID token.
+ */
 export async function readUserinfo(
-  provider: ConfiguredProvider,
-  metadata: Metadata,
+  { provider, metadata, clientId }: Registration,
   accessToken: string,
-  clientId: string,
+  sub: string | undefined,
 ): Promise<JWTPayload | undefined> {
-  const { userinfo_endpoint: url } = metadata;
-  if (!url) return undefined;
+  if (!metadata.userinfo_endpoint) return undefined;
+  const [server, client] = [serverOf(metadata), clientOf(clientId)];
   try {
-    const headers = { authorization: `Bearer ${accessToken}`, accept: "application/json, application/jwt" };
-    const response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(PROVIDER_LIMIT_MS) });
-    const text = await response.text();
-    if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-    // OpenID Connect Core §5.3.2: a signed answer names its issuer and its audience, and need not expire.
-    const isSigned = /^application\/jwt\b/i.test(response.headers.get("content-type") ?? "");
-    const claims: unknown = isSigned ? await verifyIssued(text.trim(), metadata, clientId, ["sub"]) : JSON.parse(text);
-    if (isRecord(claims) && typeof claims.sub === "string") return claims;
-    throw new Error(`${url} answered with no sub`);
+    const response = await oauth.userInfoRequest(server, client, accessToken, callOptions());
+    if (!response.ok) throw new Error(`${metadata.userinfo_endpoint} answered ${response.status}`);
+    // §5.3.2: a signed answer names its issuer and its audience, and need not expire.
+    if (/^application\/jwt\b/i.test(response.headers.get("content-type") ?? "")) {
+      const signed = (await response.clone().text()).trim();
+      await verifyIssued(signed, metadata, { audience: clientId, requiredClaims: ["sub"] });
+    }
+    return await oauth.processUserInfoResponse(server, client, sub ?? oauth.skipSubjectCheck, response);
   } catch (error) {
+    if (namesAnotherUser(error)) throw badIdToken(provider, "userinfo names another user");
     throw isBadToken(error) ? badIdToken(provider, `its userinfo: ${error.message}`) : providerDown(provider, error);
   }
-}
-
-/** Zitadel's form, in which a role's value maps each organisation that granted it to that organisation's domain. */
-const isGrantors = (value: unknown): boolean =>
-  isRecord(value) && Object.values(value).every((domain) => typeof domain === "string");
-
-/** Returns the roles that one entry of the claim names, or undefined if its form is unknown. */
-function rolesOf(entry: unknown): string[] | undefined {
-  if (typeof entry === "string") return [entry];
-  // Any other map is more likely a claim above the one that was meant, whose keys must not pass for roles.
-  if (!isRecord(entry) || !Object.values(entry).every((value) => typeof value === "boolean" || isGrantors(value)))
-    return undefined;
-  return Object.keys(entry).filter((role) => entry[role] !== false);
-}
-
-/** Nothing, when the claim is absent. It is a role, a map whose keys are roles, or a list of either. */
-export function rolesIn(provider: ConfiguredProvider, claims: unknown, path: string): string[] | undefined {
-  const claim = claimAt(claims, path);
-  if (claim === undefined) return undefined;
-  const roles = [claim].flat().flatMap((entry) => {
-    // Entra sends no map.
-    const named = provider.declared || typeof entry === "string" ? rolesOf(entry) : undefined;
-    if (!named) throw badIdToken(provider, `${path} is neither text, a list of it, nor a map of roles`);
-    return named;
-  });
-  return [...new Set(roles.filter(Boolean))].sort();
 }

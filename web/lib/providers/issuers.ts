@@ -9,8 +9,13 @@ import { perInstance } from "#runtime/support/per-instance.ts";
 import { PROVIDER_LIMIT_MS } from "./provider.ts";
 
 const DISCOVERY_MAX_AGE_MS = 60 * 60_000;
-/** Never one with a shared secret, nor "none". */
-const ALGORITHMS = ["RS", "PS", "ES"].flatMap((kind) => [256, 384, 512].map((bits) => kind + bits));
+/** The algorithms that an issuer may sign with: never one with a shared secret, nor "none" (RFC 8725 §3.1). */
+export const ISSUER_ALGORITHMS = [
+  ...["RS", "PS", "ES"].flatMap((kind) => [256, 384, 512].map((bits) => kind + bits)),
+  "EdDSA",
+  "Ed25519",
+];
+export const ISSUER_CLOCK_TOLERANCE_SECONDS = 60;
 
 const address = z.string().regex(/^(https:\/\/|http:\/\/(localhost|127\.0\.0\.1|\[::1\])[:/])/, "must be https");
 const list = z.array(z.string()).optional().catch(undefined);
@@ -28,6 +33,7 @@ const Metadata = z.object({
 });
 export type Metadata = z.output<typeof Metadata>;
 
+/** Returns an issuer's discovery document, with only its https addresses. In an outage the last one serves. */
 export async function discover(
   issuer: string,
   url = `${bareIssuer(issuer)}/.well-known/openid-configuration`,
@@ -35,8 +41,11 @@ export async function discover(
   async function load(): Promise<Metadata> {
     const metadata = Metadata.safeParse(await fetchJson(url)).data;
     if (!metadata) throw new Error(`${url} is not a discovery document`);
-    if (bareIssuer(metadata.issuer) === bareIssuer(issuer)) return metadata;
-    throw new Error(`${url} names the issuer ${metadata.issuer.slice(0, 200)}, and the config names ${issuer}`);
+    // OpenID Connect Discovery §4.3, but for a final slash in the config.
+    if (bareIssuer(metadata.issuer) !== bareIssuer(issuer)) {
+      throw new Error(`${url} names the issuer ${metadata.issuer.slice(0, 200)}, and the config names ${issuer}`);
+    }
+    return metadata;
   }
   const cached = perInstance(`discovery ${issuer} ${url}`, () => new Cached(load));
   return cached
@@ -44,12 +53,14 @@ export async function discover(
     .catch((error: unknown) => cached.peek(Number.POSITIVE_INFINITY) ?? Promise.reject(error));
 }
 
-/** Checks the signature, the issuer, the audience and the times. */
+/**
+ * Checks a token's signature and issuer, and any times that it has. This is jose and not oauth4webapi, which would refuse
+ * a new key for a minute, and a token that names no key.
+ */
 export async function verifyIssued(
   token: string,
   { issuer, jwks_uri }: Metadata,
-  audience: string | string[],
-  requiredClaims = ["exp", "sub"],
+  expected: Pick<JWTVerifyOptions, "audience" | "requiredClaims"> = {},
 ): Promise<JWTPayload> {
   const limits = {
     timeoutDuration: PROVIDER_LIMIT_MS,
@@ -57,12 +68,11 @@ export async function verifyIssued(
     cacheMaxAge: KEYS_MAX_AGE_MS,
   };
   const keys = perInstance(`keys at ${jwks_uri}`, () => createRemoteJWKSet(new URL(jwks_uri), limits));
-  const options: JWTVerifyOptions = {
-    algorithms: [...ALGORITHMS, "EdDSA", "Ed25519"],
+  const options = {
+    ...expected,
     issuer,
-    audience,
-    requiredClaims,
-    clockTolerance: 60,
+    algorithms: ISSUER_ALGORITHMS,
+    clockTolerance: ISSUER_CLOCK_TOLERANCE_SECONDS,
   };
   try {
     return (await jwtVerify(token, keys, options)).payload;

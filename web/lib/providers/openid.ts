@@ -1,15 +1,16 @@
 // Signing in at any OpenID provider, Entra included.
 import type { JWTPayload } from "jose";
-import type { RequiredClaims } from "#authorizer/stack/declared.ts";
-import { unmetClaim } from "#authorizer/stack/declared.ts";
+import { type RequiredClaims, unmetClaim } from "#authorizer/stack/declared.ts";
 import { Problem, problemIn } from "#runtime/support/problem.ts";
 import { cleanAddress, cleanName } from "../users/labels.ts";
+import type { Identity } from "../users/records.ts";
 import type { ConfiguredProvider } from "./configured.ts";
-import { providerDown, TokenEndpointError } from "./errors.ts";
-import { badIdToken, readUserinfo, rolesIn, verifyIdToken } from "./id-token.ts";
+import { badIdToken, providerDown, TokenEndpointError } from "./errors.ts";
+import { type Registration, readUserinfo, verifyIdToken } from "./id-token.ts";
 import type { Metadata } from "./issuers.ts";
 import type { Callback, Provider, RecheckResult, SignInRequest } from "./provider.ts";
-import { askForTokens, codeGrant, type Tokens } from "./token-endpoint.ts";
+import { rolesIn } from "./roles-claim.ts";
+import { askForTokens, codeParameters, type GrantType, type Tokens } from "./token-endpoint.ts";
 
 /** All that differs from one provider to the next. */
 export interface OpenIdSettings {
@@ -19,18 +20,18 @@ export interface OpenIdSettings {
   /** `scope`, `prompt` and the like, for the authorization request. */
   parameters(metadata: Metadata, asked: SignInRequest): Record<string, string>;
   refreshParameters?: Record<string, string>;
-  /** For its sign-out page. Without them, that page gets the standard's `id_token_hint`. */
+  /** The parameters of its sign-out page. Without them, that page gets the standard's `id_token_hint`. */
   logoutParameters?: Record<string, string>;
   rolesClaim?: string;
   require?: RequiredClaims;
   /** Sees an ID token before it is verified, so it may only refuse. */
-  screen?(idToken: string): void;
-  /** Who the person is, for good. */
+  refuseEarly?(idToken: string): void;
+  /** Returns the id that names the account for good. */
   accountIdOf(claims: JWTPayload): string | undefined;
 }
 
-/** What a provider answers for a person who is disabled, deleted, unassigned, or must sign in again. */
-const REFUSALS = [
+/** What a provider answers for a user who is disabled, deleted, unassigned, or must sign in again. */
+const SESSION_ENDING_ERRORS = [
   "invalid_grant",
   "access_denied",
   "interaction_required",
@@ -39,65 +40,20 @@ const REFUSALS = [
   "mfa_required",
 ];
 
-const endsSession = (error: unknown): boolean =>
-  problemIn(error)?.status === 403 && (!(error instanceof TokenEndpointError) || REFUSALS.includes(error.error ?? ""));
+/** Whether an error means that the provider no longer admits the user. Any other leaves the session as it is. */
+function endsSession(error: unknown): boolean {
+  if (problemIn(error)?.status !== 403) return false;
+  if (error instanceof TokenEndpointError) return SESSION_ENDING_ERRORS.includes(error.error ?? "");
+  return true;
+}
 
 export class OpenIdProvider implements Provider {
   readonly #provider: ConfiguredProvider;
   readonly #settings: OpenIdSettings;
 
-  constructor(provider: ConfiguredProvider, description: OpenIdSettings) {
+  constructor(provider: ConfiguredProvider, settings: OpenIdSettings) {
     this.#provider = provider;
-    this.#settings = description;
-  }
-
-  #metadata(): Promise<Metadata> {
-    return this.#settings.metadata().catch((error: unknown) => {
-      throw providerDown(this.#provider, error);
-    });
-  }
-
-  #endpoint(metadata: Metadata, name: "authorization_endpoint" | "token_endpoint"): string {
-    if (!metadata[name]) throw providerDown(this.#provider, `its discovery document has no https ${name}`);
-    return metadata[name];
-  }
-
-  async #tokens(grant: Record<string, string>): Promise<Tokens> {
-    const metadata = await this.#metadata();
-    const endpoint = {
-      url: this.#endpoint(metadata, "token_endpoint"),
-      clientId: this.#settings.clientId,
-      clientSecret: await this.#settings.clientSecret(),
-      takesBasic: metadata.token_endpoint_auth_methods_supported?.includes("client_secret_basic") ?? true,
-    };
-    return askForTokens(this.#provider, endpoint, grant);
-  }
-
-  async #admitted(idToken: string): Promise<JWTPayload> {
-    const { screen, clientId, require } = this.#settings;
-    screen?.(idToken);
-    const claims = await verifyIdToken(this.#provider, idToken, await this.#metadata(), clientId);
-    const unmet = unmetClaim(claims, require);
-    if (unmet) throw new Problem(403, "not-admitted", `The account's claim ${unmet} is not as this site requires.`);
-    return claims;
-  }
-
-  async #userinfo({ accessToken }: Tokens, idClaims: JWTPayload | undefined): Promise<JWTPayload | undefined> {
-    const claims = await readUserinfo(this.#provider, await this.#metadata(), accessToken, this.#settings.clientId);
-    if (claims && idClaims && claims.sub !== idClaims.sub)
-      throw badIdToken(this.#provider, "userinfo names another person");
-    return claims;
-  }
-
-  #accountId(claims: JWTPayload): string {
-    const accountId = this.#settings.accountIdOf(claims);
-    if (!accountId) throw badIdToken(this.#provider, "it does not say who the person is");
-    return accountId;
-  }
-
-  #roles(claims: JWTPayload | undefined): string[] | undefined {
-    const { rolesClaim } = this.#settings;
-    return rolesClaim ? rolesIn(this.#provider, claims, rolesClaim) : [];
+    this.#settings = settings;
   }
 
   async authorizationUrl(asked: SignInRequest): Promise<URL> {
@@ -110,48 +66,23 @@ export class OpenIdProvider implements Provider {
   }
 
   async signIn(callback: Callback): ReturnType<Provider["signIn"]> {
-    const tokens = await this.#tokens(codeGrant(callback));
-    if (!tokens.idToken) throw providerDown(this.#provider, "it sent no ID token");
-    const wantsHint = !this.#settings.logoutParameters && (await this.#metadata()).end_session_endpoint;
-    if (wantsHint) callback.noteLogoutHint(tokens.idToken);
-    const claims = await this.#admitted(tokens.idToken);
-    if (claims.nonce !== callback.nonce) throw badIdToken(this.#provider, "it answers another sign-in");
-
-    const roles = this.#roles(claims);
-    const asking = roles && claims.name && claims.email ? undefined : this.#userinfo(tokens, claims);
-    // A name and an address are only labels, so a sign-in goes on without them.
-    const more = roles ? await asking?.catch(() => "unread" as const) : await asking;
-    const all = more === "unread" ? claims : { ...more, ...claims };
-    const identity = {
-      accountId: this.#accountId(claims),
-      name: cleanName(all.name) ?? cleanName(all.preferred_username) ?? "",
-      // Clients get it in their ID tokens, and some let people in by its domain.
-      address: String(all.email_verified) === "false" ? undefined : cleanAddress(all.email),
-      isPartial: more === "unread",
-      roles: roles ?? this.#roles(all) ?? [],
-    };
+    const { accessToken, idToken, refreshToken } = await this.#tokens("authorization_code", codeParameters(callback));
+    if (!idToken) throw providerDown(this.#provider, "it sent no ID token");
+    const { end_session_endpoint } = await this.#metadata();
+    if (end_session_endpoint && !this.#settings.logoutParameters) callback.noteLogoutHint(idToken);
+    const claims = await this.#admittedClaims(accessToken, idToken, callback.nonce);
+    const identity = await this.#identity(accessToken, claims);
     const authenticatedAt = typeof claims.auth_time === "number" ? claims.auth_time * 1000 : undefined;
-    return { identity, refreshToken: tokens.refreshToken, authenticatedAt };
-  }
-
-  async #standing(tokens: Tokens): Promise<RecheckResult> {
-    const claims = tokens.idToken ? await this.#admitted(tokens.idToken) : undefined;
-    const more = claims && this.#roles(claims) ? undefined : await this.#userinfo(tokens, claims);
-    if (!claims && unmetClaim(more, this.#settings.require)) return { kind: "untold", concerns: "require" };
-    const who = claims ?? more;
-    // Only a new ID token's silence means that the person has no role.
-    const roles = this.#roles(claims) ?? this.#roles(more) ?? (claims && []);
-    return who && roles
-      ? { kind: "confirmed", accountId: this.#accountId(who), roles }
-      : { kind: "untold", concerns: "roles" };
+    return { identity, refreshToken, authenticatedAt };
   }
 
   async recheck(refreshToken: string, keep: (next: string) => Promise<void>): Promise<RecheckResult> {
     try {
-      const grant = { grant_type: "refresh_token", refresh_token: refreshToken, ...this.#settings.refreshParameters };
-      const tokens = await this.#tokens(grant);
+      const parameters = { refresh_token: refreshToken, ...this.#settings.refreshParameters };
+      const tokens = await this.#tokens("refresh_token", parameters);
       if (tokens.refreshToken && tokens.refreshToken !== refreshToken) await keep(tokens.refreshToken);
-      return await this.#standing(tokens);
+      const { accessToken, idToken } = tokens;
+      return await (idToken ? this.#recheckByIdToken(accessToken, idToken) : this.#recheckByUserinfo(accessToken));
     } catch (error) {
       if (endsSession(error)) return { kind: "refused" };
       throw error;
@@ -164,5 +95,95 @@ export class OpenIdProvider implements Provider {
     const parameters = Object.entries({ client_id: clientId, ...logoutParameters });
     for (const [name, value] of parameters) if (value) url?.searchParams.set(name, value);
     return url?.href;
+  }
+
+  #metadata(): Promise<Metadata> {
+    return this.#settings.metadata().catch((error: unknown) => {
+      throw providerDown(this.#provider, error);
+    });
+  }
+
+  async #registration(): Promise<Registration> {
+    return { provider: this.#provider, metadata: await this.#metadata(), clientId: this.#settings.clientId };
+  }
+
+  #endpoint(metadata: Metadata, name: "authorization_endpoint" | "token_endpoint"): string {
+    if (!metadata[name]) throw providerDown(this.#provider, `its discovery document has no https ${name}`);
+    return metadata[name];
+  }
+
+  async #tokens(grantType: GrantType, parameters: Record<string, string>): Promise<Tokens> {
+    const metadata = await this.#metadata();
+    const endpoint = {
+      server: { issuer: metadata.issuer, token_endpoint: this.#endpoint(metadata, "token_endpoint") },
+      clientId: this.#settings.clientId,
+      clientSecret: await this.#settings.clientSecret(),
+      takesBasic: metadata.token_endpoint_auth_methods_supported?.includes("client_secret_basic") ?? true,
+    };
+    return askForTokens(this.#provider, endpoint, grantType, parameters);
+  }
+
+  /** Returns the ID token's claims, once it is verified and meets the config's `require`. */
+  async #admittedClaims(accessToken: string, idToken: string, nonce?: string): Promise<JWTPayload> {
+    this.#settings.refuseEarly?.(idToken);
+    const claims = await verifyIdToken(await this.#registration(), { accessToken, idToken }, nonce);
+    const unmet = unmetClaim(claims, this.#settings.require);
+    if (unmet) throw new Problem(403, "not-admitted", `The account's claim ${unmet} is not as this site requires.`);
+    return claims;
+  }
+
+  async #userinfo(accessToken: string, idClaims?: JWTPayload): Promise<JWTPayload | undefined> {
+    return readUserinfo(await this.#registration(), accessToken, idClaims?.sub);
+  }
+
+  /** Returns who signed in, by the ID token, and by userinfo for what that lacks. */
+  async #identity(accessToken: string, claims: JWTPayload): Promise<Identity> {
+    const roles = this.#roles(claims);
+    let userinfo: JWTPayload | undefined;
+    let isPartial = false;
+    try {
+      if (!roles || !claims.name || !claims.email) userinfo = await this.#userinfo(accessToken, claims);
+    } catch (error) {
+      // A name and an address are only labels, so a sign-in goes on without them. It does not without its roles.
+      if (!roles) throw error;
+      isPartial = true;
+    }
+    const all = { ...userinfo, ...claims };
+    return {
+      accountId: this.#accountId(claims),
+      name: cleanName(all.name) ?? cleanName(all.preferred_username) ?? "",
+      // An unverified address is left out: clients get it in their ID tokens, and some admit users by its domain.
+      address: String(all.email_verified) === "false" ? undefined : cleanAddress(all.email),
+      isPartial,
+      roles: roles ?? this.#roles(all) ?? [],
+    };
+  }
+
+  async #recheckByIdToken(accessToken: string, idToken: string): Promise<RecheckResult> {
+    const claims = await this.#admittedClaims(accessToken, idToken);
+    // A new ID token's silence, and userinfo's after it, mean that the user has no role.
+    const roles = this.#roles(claims) ?? this.#roles(await this.#userinfo(accessToken, claims)) ?? [];
+    return { kind: "confirmed", accountId: this.#accountId(claims), roles };
+  }
+
+  /** Rechecks a user when no ID token came. Userinfo may never show a claim, so one that it lacks is only "untold". */
+  async #recheckByUserinfo(accessToken: string): Promise<RecheckResult> {
+    const claims = await this.#userinfo(accessToken);
+    if (unmetClaim(claims, this.#settings.require)) return { kind: "untold", concerns: "require" };
+    const roles = this.#roles(claims);
+    if (!claims || !roles) return { kind: "untold", concerns: "roles" };
+    return { kind: "confirmed", accountId: this.#accountId(claims), roles };
+  }
+
+  #accountId(claims: JWTPayload): string {
+    const accountId = this.#settings.accountIdOf(claims);
+    if (!accountId) throw badIdToken(this.#provider, "it does not say who the user is");
+    return accountId;
+  }
+
+  /** Returns the roles in these claims, or undefined if the roles claim is absent. */
+  #roles(claims: JWTPayload | undefined): string[] | undefined {
+    const { rolesClaim } = this.#settings;
+    return rolesClaim ? rolesIn(this.#provider, claims, rolesClaim) : [];
   }
 }

@@ -19,14 +19,14 @@ export interface SignInRequest {
   maxAge?: number;
 }
 
-/** What a provider says of a signed-in person now. */
+/** What a provider says of a signed-in user now. */
 export type RecheckResult =
   | { kind: "confirmed"; accountId: string; roles: string[] }
   | { kind: "refused" }
-  /** The person is still there, but the provider does not say with which roles, or that they still meet `require`. */
+  /** The user is still there, but the provider does not say with which roles, or that they still meet `require`. */
   | { kind: "untold"; concerns: "roles" | "require" };
 
-/** Each call throws a `Problem` when the person may not sign in, or the provider gives no usable answer. */
+/** Each call throws a `Problem` when the user may not sign in, or the provider gives no usable answer. */
 export interface Provider {
   /** Where a sign-in begins, with the parameters that are this provider's own. */
   authorizationUrl(asked: SignInRequest): Promise<URL>;

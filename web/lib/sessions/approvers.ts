@@ -1,13 +1,10 @@
 // A session that has approved a code, and what its sign-out does to that approval.
 
 import type { Realm } from "#authorizer/stack/realms.ts";
-import type { Stored } from "../store/records.ts";
-import { Records } from "../store/records.ts";
+import { Records, type Stored } from "../store/records.ts";
 import { endSession } from "./endings.ts";
-import type { Session } from "./records.ts";
-import { sessions } from "./records.ts";
-import type { SignedIn } from "./signed-in.ts";
-import { ifLive } from "./signed-in.ts";
+import { type Session, sessions } from "./records.ts";
+import { ifLive, type SignedIn } from "./signed-in.ts";
 import { shareUpstream } from "./upstream.ts";
 
 /** A command line polls for its approval, so the approver may sign out before it has come. */
@@ -32,9 +29,11 @@ export async function signOutSession(realm: Realm, id: string): Promise<void> {
   await endSession(realm, id, { cause: "sign-out" });
 }
 
+/** Returns the session that approved a code, if it is live or its own user has only just signed it out. */
 export async function findApprover(realm: Realm, id: string): Promise<SignedIn | undefined> {
   const session = await sessions(realm).get(id);
   if (session && session.ending?.cause !== "sign-out") return ifLive(realm, session);
   const kept = await signedOutApprovers(realm).get(id);
-  return kept && Date.parse(kept.expiresAt) > Date.now() ? ifLive(realm, kept.session) : undefined;
+  if (!kept) return undefined;
+  return Date.parse(kept.expiresAt) > Date.now() ? ifLive(realm, kept.session) : undefined;
 }

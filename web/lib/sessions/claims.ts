@@ -1,5 +1,4 @@
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { authPath } from "#authorizer/stack/realms.ts";
+import { authPath, type Realm } from "#authorizer/stack/realms.ts";
 import { MAX_TOKEN_LENGTH } from "#authorizer/tokens/checker.ts";
 import { Problem } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";

@@ -1,7 +1,6 @@
 import { createHmac } from "node:crypto";
 import { parseSetCookie, stringifySetCookie } from "cookie";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { cookiePrefix, sessionCookieName, tokenCookieName } from "#authorizer/stack/realms.ts";
+import { cookiePrefix, type Realm, sessionCookieName, tokenCookieName } from "#authorizer/stack/realms.ts";
 import { derivedKey } from "../config/secrets.ts";
 import { baseUrl, tokenSettings } from "../config/settings.ts";
 import { providersOf } from "../providers/configured.ts";
@@ -16,7 +15,10 @@ export function tokenCookie(realm: Realm, token: string): string {
   return setCookie(tokenCookieName(realm), token, tokenSettings().tokenTtlSeconds);
 }
 
-/** The table enforces the idle limit. A cookie that did too would depend on every answer that moves it arriving. */
+/**
+ * Makes Better Auth's session cookie last until the absolute limit. The table enforces the idle limit: a cookie that did
+ * too would depend on every answer that moves it arriving.
+ */
 export function untilAbsoluteLimit(realm: Realm, line: string): string {
   const { name, value = "" } = parseSetCookie(line);
   return name === sessionCookieName(baseUrl(), realm)
@@ -33,10 +35,10 @@ export function withCookies<T extends Response>(response: T, cookies: string[]):
   return response;
 }
 
-/** Set from a sign-out or a refusal until the next sign-in, which then asks the provider not to assume who is there. */
+/** Names a cookie that is set from a sign-out or a refusal until the next sign-in, which then asks the provider not to assume who is there. */
 export const signedOutCookieName = (realm: Realm): string => `${cookiePrefix(baseUrl(), realm)}.signed_out`;
 
-/** GitHub and Entra offer a choice of accounts every time, and need none. */
+/** Sets or clears that cookie. GitHub and Entra offer a choice of accounts every time, and need none. */
 export function signedOutCookies(realm: Realm, isSet: boolean): string[] {
   if (!providersOf(realm).some(({ declared }) => declared)) return [];
   return [setCookie(signedOutCookieName(realm), isSet ? "1" : "", isSet ? 30 * 86_400 : 0)];
@@ -45,9 +47,8 @@ export function signedOutCookies(realm: Realm, isSet: boolean): string[] {
 export const cookieSecret = async (realm: Realm): Promise<string> =>
   (await derivedKey(realm, "cookies")).toString("base64url");
 
-/** A session's token as Better Auth signs it for the cookie, so that the token alone, as the table holds it, opens nothing. */
-export async function signedToken(realm: Realm, token: string): Promise<string> {
-  return `${token}.${createHmac("sha256", await cookieSecret(realm))
-    .update(token)
-    .digest("base64")}`;
+/** Returns a session's token as Better Auth signs it for the cookie. The token alone, as the table holds it, opens nothing. */
+export async function signedSessionToken(realm: Realm, token: string): Promise<string> {
+  const secret = await cookieSecret(realm);
+  return `${token}.${createHmac("sha256", secret).update(token).digest("base64")}`;
 }

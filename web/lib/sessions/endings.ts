@@ -21,10 +21,11 @@ async function mark(realm: Realm, session: Session, ending: Ending): Promise<Ses
   return (await sessions(realm).update(session.id, changes, { ending: undefined })) ?? sessions(realm).get(session.id);
 }
 
-/** The mark stops new tokens. The record goes last, so a session that is gone has been revoked. */
+/** Ends one session. The mark stops new tokens, and the record goes last, so a session that is gone has been revoked. */
 export async function endSession(realm: Realm, id: string, ending: Ending): Promise<void> {
   const seen = await sessions(realm).get(id);
-  const session = seen && (await mark(realm, seen, ending));
+  if (!seen) return;
+  const session = await mark(realm, seen, ending);
   if (!session) return;
   await revoke(realm, id, session.tokensExpireAt);
   if (realm === "internal") await closeUpstream(session);
@@ -38,7 +39,7 @@ export function endingByUser(user: User, { signedInAt }: Session): Ending | unde
   return blocked ? { cause: "blocked" } : undefined;
 }
 
-/** Returns false if the time ran out first. */
+/** Does `work` for each item, a few at once. Returns false if the time ran out first. */
 async function forEachWithin<T>(limitMs: number, items: T[], work: (item: T) => Promise<void>): Promise<boolean> {
   const deadline = performance.now() + limitMs;
   for (let from = 0; from < items.length; from += ENDED_AT_ONCE) {
@@ -68,7 +69,8 @@ export class SessionSweep {
     const ids = await sessions(realm).idsByLatestExpiry("userId", userId);
     const isDone = await forEachWithin(limitMs, ids, async (id) => {
       const session = await sessions(realm).get(id);
-      const ending = session?.userId === userId && this.#endingOf(session);
+      if (session?.userId !== userId) return;
+      const ending = this.#endingOf(session);
       if (!ending) return;
       if (mustBeListed(session.tokensExpireAt)) await endSession(realm, id, ending);
       else this.#withoutToken.set(id, ending);
@@ -89,7 +91,7 @@ export const tooManySessions = (): Problem =>
 const ENDS_BY_ITSELF = "The change is stored, and the sessions that are left will end by themselves.";
 
 /**
- * From the write to the user's record on, no earlier sign-in gets a token.
+ * Ends all of a user's sessions. From the write to the user's record on, no earlier sign-in gets a token.
  * @param changes To the user's record, in that same write.
  */
 export async function endAllSessions(

@@ -1,14 +1,13 @@
 // The finisher Lambda's entry point. The auth table's stream tells it of each ending, so none depends on its request.
 import type { DynamoDBBatchResponse, DynamoDBRecord, DynamoDBStreamEvent } from "aws-lambda";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { isRealm } from "#authorizer/stack/realms.ts";
+import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
 import { log, report } from "#runtime/support/problem.ts";
 import { changeIn } from "../store/stream.ts";
 import { type User, users } from "../users/records.ts";
 import { endingByUser, endSession, SessionSweep, tooManySessions } from "./endings.ts";
 import type { Session } from "./records.ts";
 
-/** For each step of a sweep. What is done stays done, so the next try goes on from there. */
+/** The time for each step of a sweep. What is done stays done, so the next try goes on from there. */
 const STEP_LIMIT_MS = 25_000;
 
 async function finishUsersSessions(realm: Realm, userId: string): Promise<void> {

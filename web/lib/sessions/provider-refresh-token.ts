@@ -5,7 +5,7 @@ import { perInstance } from "#runtime/support/per-instance.ts";
 import { decryptFromStorage, encryptForStorage } from "../keys/encryption.ts";
 import { type Upstream, upstreams } from "./upstream.ts";
 
-/** With the provider's call and the last try, this still fits the gate's timeout. */
+/** How long a write is tried again. With the provider's call and the last try, it still fits the gate's timeout. */
 const KEEP_TRYING_MS = 10_000;
 const PAUSE_MS = 100;
 

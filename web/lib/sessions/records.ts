@@ -7,7 +7,7 @@ import { findProvider } from "../providers/configured.ts";
 import { Records, type Stored } from "../store/records.ts";
 import type { Ending } from "../users/ending.ts";
 
-/** What a person has let a declared client do. */
+/** What a user has let a declared client do. */
 export interface ClientGrant {
   clientId: string;
   clientName: string;
@@ -18,8 +18,9 @@ export interface ClientGrant {
   clientDeclaration?: string;
 }
 
-/** What a sign-in vouches for. A command line's or a client's session inherits it from the session that approved it. */
+/** What a sign-in has established. A command line's or a client's session inherits it from the session that approved it. */
 export interface SignInFacts {
+  /** The user's name. */
   personName: string;
   client: "browser" | "cli" | "declared";
   signedInAt: number;
@@ -34,6 +35,7 @@ export interface SignInFacts {
   /** Sessions of format 1 have none of the next four, and hold their refresh token themselves. */
   provider?: string;
   providerName?: string;
+  /** The provider's `admissionHash` at the sign-in. */
   providerTerms?: string;
   /** Which `authSecret` it was made under. */
   fingerprint?: string;
@@ -54,7 +56,7 @@ export interface Session extends Stored, SignInFacts {
   /** The latest `exp` of its tokens, in seconds. */
   tokensExpireAt?: number;
   grant?: ClientGrant;
-  /** How often the client has refreshed, and which request did so last, and when. */
+  /** The serial number of the client's current refresh token, and which request made it, and when. */
   refreshTurn?: number;
   refreshId?: string;
   refreshedAt?: number;
@@ -68,28 +70,29 @@ export const sessions = (realm: Realm): Records<Session> => new Records(realm, "
 const sessionIdleEnd = ({ updatedAt, expiresAt }: Session, idleSeconds: number): number =>
   Math.min(Date.parse(expiresAt), Date.parse(updatedAt) + idleSeconds * 1000);
 
-/** By today's config, so that a lowered limit reaches the sessions that are live. */
+/** Returns when a session ends. It goes by today's config, so that a lowered limit reaches the sessions that are live. */
 export function sessionEnd(realm: Realm, session: Session): number {
   const { idleSeconds, maxSeconds } = tokenSettings().sessions[realm];
   const idleEnd = sessionIdleEnd(session, idleSeconds);
   return Math.min(idleEnd, session.signedInAt + maxSeconds * 1000, session.endsAt ?? idleEnd);
 }
 
-async function isOfCurrentClient(realm: Realm, { clientId, clientDeclaration }: ClientGrant): Promise<boolean> {
-  return isDeclared(realm, clientId) && clientDeclaration === (await declarationOf("client", clientId));
-}
-
 /** Whether the provider, the client and the secret that a session was made under are still the stack's. */
 export async function fitsConfig(realm: Realm, session: Session): Promise<boolean> {
-  if (session.grant && !(await isOfCurrentClient(realm, session.grant))) return false;
+  const { grant } = session;
+  if (grant) {
+    if (!isDeclared(realm, grant.clientId)) return false;
+    if (grant.clientDeclaration !== (await declarationOf("client", grant.clientId))) return false;
+  }
   const provider = findProvider(realm, session.provider);
-  if (!provider || (session.providerTerms ?? provider.admissionHash) !== provider.admissionHash) return false;
+  if (!provider) return false;
+  if ((session.providerTerms ?? provider.admissionHash) !== provider.admissionHash) return false;
   if (session.providerDeclaration !== (await declarationOf("provider", provider.id))) return false;
   const fingerprint = await secretFingerprint(realm);
   return (session.fingerprint ?? fingerprint) === fingerprint;
 }
 
-/** Those that could still be used. One whose ending was cut short is among them, so that it can be ended again. */
+/** Returns the sessions that could still be used. One whose ending was cut short is among them, so that it can be ended again. */
 export async function stillOpen(realm: Realm, all: Session[]): Promise<Session[]> {
   const fit = await Promise.all(all.map((session) => fitsConfig(realm, session)));
   return all.filter((session, index) => fit[index] && sessionEnd(realm, session) > Date.now());
@@ -100,7 +103,10 @@ export function idleLimitFromNow(realm: Realm): Pick<Session, "updatedAt" | "exp
   return { updatedAt: new Date().toISOString(), expiresAt: expiresAt.toISOString() };
 }
 
-/** Moves the idle limit on, in steps, since each move rewrites the session's pointers. Nothing, when it has just ended. */
+/**
+ * Moves the idle limit on, in steps, since each move rewrites the session's pointers. Returns the session, or undefined
+ * if it has just ended.
+ */
 export async function noteActivity(realm: Realm, session: Session): Promise<Session | undefined> {
   const { idleSeconds } = tokenSettings().sessions[realm];
   const step = Math.min(3600, Math.floor(idleSeconds / 20)) * 1000;
@@ -109,7 +115,7 @@ export async function noteActivity(realm: Realm, session: Session): Promise<Sess
   return sessions(realm).update(session.id, changes, { ending: undefined });
 }
 
-/** Notes a token's end before it is handed out, so that it can be revoked. False when the session has ended. */
+/** Notes a token's end before it is handed out, so that it can be revoked. Returns false if the session has ended. */
 export async function noteToken(realm: Realm, session: Session | undefined, exp: number): Promise<boolean> {
   if (!session || session.ending) return false;
   const { id, tokensExpireAt } = session;

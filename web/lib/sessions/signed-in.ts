@@ -1,11 +1,11 @@
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { sessionCookieName } from "#authorizer/stack/realms.ts";
+// From a request or an id to a live session and its user.
+import { type Realm, sessionCookieName } from "#authorizer/stack/realms.ts";
 import { bearerToken, cookieValues } from "#authorizer/tokens/credentials.ts";
 import { baseUrl } from "../config/settings.ts";
 import { isSameText } from "../keys/same-text.ts";
 import type { Ending } from "../users/ending.ts";
 import { type User, users } from "../users/records.ts";
-import { signedToken } from "./cookies.ts";
+import { signedSessionToken } from "./cookies.ts";
 import { endingByUser, endSession } from "./endings.ts";
 import { fitsConfig, noteActivity, type Session, sessionEnd, sessions } from "./records.ts";
 
@@ -16,39 +16,50 @@ export interface SignedIn {
 
 /** Returns why a session must end, if it must: its own mark, its user's, or a change of config. */
 async function endingDue(realm: Realm, { session, user }: SignedIn): Promise<Ending | undefined> {
-  const ending = session.ending ?? endingByUser(user, session);
-  return ending ?? ((await fitsConfig(realm, session)) ? undefined : { cause: "config" });
+  if (session.ending) return session.ending;
+  const byUser = endingByUser(user, session);
+  if (byUser) return byUser;
+  if (!(await fitsConfig(realm, session))) return { cause: "config" };
+  return undefined;
 }
 
-/** The person is read after the session, so either a block sees a new session or this sees the block. */
+/** Returns the session with its user, or undefined if it has ended. It ends one that is due to. */
 export async function ifLive(realm: Realm, session: Session | undefined): Promise<SignedIn | undefined> {
-  const user = session && (await users(realm).get(session.userId));
-  if (!session || !user) return undefined;
+  if (!session) return undefined;
+  // The user is read after the session, so either a block sees a new session or this sees the block.
+  const user = await users(realm).get(session.userId);
+  if (!user) return undefined;
   const ending = await endingDue(realm, { session, user });
-  if (ending) await endSession(realm, session.id, ending);
-  return !ending && sessionEnd(realm, session) > Date.now() ? { session, user } : undefined;
+  if (ending) {
+    await endSession(realm, session.id, ending);
+    return undefined;
+  }
+  return sessionEnd(realm, session) > Date.now() ? { session, user } : undefined;
 }
 
 export const liveSession = async (realm: Realm, id: string): Promise<SignedIn | undefined> =>
   ifLive(realm, await sessions(realm).get(id));
 
-/** The same, after this use has moved its idle limit on. */
-export async function inUse(realm: Realm, signedIn: SignedIn | undefined): Promise<SignedIn | undefined> {
-  const session = signedIn && (await noteActivity(realm, signedIn.session));
+/** Returns the session after this use has moved its idle limit on, or undefined if it has just ended. */
+export async function afterActivity(realm: Realm, signedIn: SignedIn): Promise<SignedIn | undefined> {
+  const session = await noteActivity(realm, signedIn.session);
   return session && { ...signedIn, session };
 }
 
-/** A command line has no cookie jar, and sends the session cookie's value as its bearer token. */
+/** Returns the session cookie's value. A command line has no cookie jar, and sends that value as its bearer token. */
 function credentialIn(realm: Realm, headers: Pick<Headers, "get">): string | undefined {
   const header = (name: string): string | null => headers.get(name);
   return bearerToken(header) ?? cookieValues(header, sessionCookieName(baseUrl(), realm))[0];
 }
 
-/** The request's live session, if it has one. Throws when the store cannot say, so an outage signs nobody out. */
+/** Returns the request's live session, if it has one. Throws when the store cannot say, so an outage signs nobody out. */
 export async function findSignedIn(realm: Realm, headers: Pick<Headers, "get">): Promise<SignedIn | undefined> {
-  const credential = credentialIn(realm, headers);
-  const [token] = credential?.split(".") ?? [];
-  if (!credential || !token || !isSameText(credential, await signedToken(realm, token))) return undefined;
-  const [session] = await sessions(realm).findAll("token", token);
-  return inUse(realm, await ifLive(realm, session));
+  const credential = credentialIn(realm, headers) ?? "";
+  const [sessionToken] = credential.split(".");
+  if (!sessionToken) return undefined;
+  if (!isSameText(credential, await signedSessionToken(realm, sessionToken))) return undefined;
+  const [session] = await sessions(realm).findAll("token", sessionToken);
+  const signedIn = await ifLive(realm, session);
+  if (!signedIn) return undefined;
+  return afterActivity(realm, signedIn);
 }

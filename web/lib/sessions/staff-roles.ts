@@ -16,93 +16,125 @@ import type { SignedIn } from "./signed-in.ts";
 import { rolesValidUntil, type Upstream, upstreamOf, upstreams } from "./upstream.ts";
 
 /** The roles that a provider last gave, and when. */
-export type Checked = Pick<Upstream, "roles" | "checkedAt" | "failure">;
+export type CheckedRoles = Pick<Upstream, "roles" | "checkedAt" | "failure">;
 
-/** How long other requests leave a check to the one that began it: discovery, the redemption, and storing its token. */
+/** How long other requests leave a check to the one that began it: discovery, the provider's call, and storing its token. */
 const CHECK_LEASE_MS = 12_000;
 const POLL_MS = 100;
 const GRACE_TOKEN_SECONDS = 60;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
-/** The answer to one check serves this long. So a loop of renewals is no loop of calls to the provider. */
+/** Returns how long one check's answer serves, so that a loop of token refreshes is no loop of calls to the provider. */
 const recheckAfterMs = (): number => Math.min(60_000, (tokenSettings().tokenTtlSeconds * 1000) / 3);
-const isCurrent = ({ checkedAt, failure }: Checked): boolean =>
+const isCurrent = ({ checkedAt, failure }: CheckedRoles): boolean =>
   Date.now() < (failure?.retryAt ?? checkedAt + recheckAfterMs());
-const lastAnswerAt = ({ checkedAt, failure }: Checked): number => Math.max(checkedAt, failure?.at ?? 0);
+const lastAnswerAt = ({ checkedAt, failure }: CheckedRoles): number => Math.max(checkedAt, failure?.at ?? 0);
 
-/** Without the record, the sessions that share it end at their next renewal too. */
-async function end({ session }: SignedIn, { id }: Upstream, cause: Ending["cause"]): Promise<undefined> {
+/** Ends the session and deletes its upstream record, so that the sessions that share it end at their next refresh. */
+async function endWithUpstream({ session }: SignedIn, { id }: Upstream, cause: Ending["cause"]): Promise<undefined> {
   await endSession("internal", session.id, { cause });
   await upstreams.delete(id);
 }
 
-function failureFrom(error: unknown): Upstream["failure"] {
-  if (/^(dynamodb|ssm)-unavailable$/.test(problemIn(error)?.reason ?? "") || !problemIn(error)) throw error;
+/** Returns a provider's failure as the upstream record stores it. Throws a fault of our own, which earns no grace. */
+function providerFailureFrom(error: unknown): Upstream["failure"] {
+  const problem = problemIn(error);
+  if (!problem) throw error;
+  if (problem.reason === "dynamodb-unavailable" || problem.reason === "ssm-unavailable") throw error;
   const { reason, message } = report(error);
   const asked = error instanceof TokenEndpointError ? Math.min(error.retryAfterMs, LONGEST_RETRY_AFTER_MS) : 0;
   return { at: Date.now(), retryAt: Date.now() + Math.max(asked, Math.min(10_000, recheckAfterMs())), reason, message };
 }
 
-async function ask(provider: ConfiguredProvider, signedIn: SignedIn, upstream: Upstream): Promise<Checked | undefined> {
-  const { session, user } = signedIn;
-  const { id, checkStartedAt } = upstream;
-  // A check that outlasted its lease must not overwrite a later one.
-  const noteAnswer = async (changes: Partial<Upstream>): Promise<Upstream | undefined> =>
-    (await upstreams.update(id, changes, { checkStartedAt })) ?? upstreams.get(id);
-  const keep = (next: string): Promise<void> => keepRefreshToken(upstream, next);
-  try {
-    const standing = await connect(provider).recheck?.(await refreshTokenOf(upstream), keep);
-    if (standing?.kind === "untold") {
-      if (standing.concerns === "roles" && upstream.roles.length === 0)
-        return await noteAnswer({ checkedAt: checkStartedAt, failure: undefined });
-      const { roles, checkedAt } = upstream;
-      await sessions("internal").update(session.id, { roles, checkedAt, endsAt: rolesValidUntil(upstream) });
-      await upstreams.update(id, { checkStartedAt: undefined }, { checkStartedAt });
-      return { roles, checkedAt };
-    }
-    if (standing?.kind !== "confirmed" || userIdOf("internal", standing.accountId) !== user.id) {
-      return await end(signedIn, upstream, "entra");
-    }
-    const { roles } = standing;
-    if (!fitsCookie("internal", { ...user, roles })) return await end(signedIn, upstream, "too-many-roles");
-    await noteRoles("internal", user, roles);
-    return await noteAnswer({ roles, checkedAt: checkStartedAt, failure: undefined });
-  } catch (error) {
-    return noteAnswer({ failure: failureFrom(error) });
-  }
+/** Stores a check's outcome, and returns the record. A check that outlasted its lease leaves a later one's as it is. */
+async function storeOutcome(
+  { id, checkStartedAt }: Upstream,
+  outcome: Partial<Upstream>,
+): Promise<Upstream | undefined> {
+  return (await upstreams.update(id, outcome, { checkStartedAt })) ?? upstreams.get(id);
 }
 
-/** Nothing, while another request's check is under way. */
+const storeRoles = (leased: Upstream, roles: string[]): Promise<Upstream | undefined> =>
+  storeOutcome(leased, { roles, checkedAt: leased.checkStartedAt, failure: undefined });
+
+/** Lets a session keep its last roles until they run out, and end then, since the provider will not confirm them. */
+async function endWhenRolesRunOut({ session }: SignedIn, leased: Upstream): Promise<CheckedRoles> {
+  const { id, roles, checkedAt, checkStartedAt } = leased;
+  await sessions("internal").update(session.id, { roles, checkedAt, endsAt: rolesValidUntil(leased) });
+  await upstreams.update(id, { checkStartedAt: undefined }, { checkStartedAt });
+  return { roles, checkedAt };
+}
+
+/** Asks the provider. Returns the roles that the session has from now on, or undefined if it has ended. */
+async function askProvider(
+  provider: ConfiguredProvider,
+  signedIn: SignedIn,
+  leased: Upstream,
+): Promise<CheckedRoles | undefined> {
+  const { user } = signedIn;
+  const keep = (next: string): Promise<void> => keepRefreshToken(leased, next);
+  const result = await connect(provider).recheck?.(await refreshTokenOf(leased), keep);
+  // The stored cause "entra" stands for a refusal by any provider.
+  if (!result || result.kind === "refused") return endWithUpstream(signedIn, leased, "entra");
+  if (result.kind === "untold") {
+    const hasNoRoleToLose = result.concerns === "roles" && leased.roles.length === 0;
+    return hasNoRoleToLose ? storeRoles(leased, []) : endWhenRolesRunOut(signedIn, leased);
+  }
+  // OpenID Connect Core §12.2: a refreshed ID token must be about the same user.
+  if (userIdOf("internal", result.accountId) !== user.id) return endWithUpstream(signedIn, leased, "entra");
+  const { roles } = result;
+  if (!fitsCookie("internal", { ...user, roles })) return endWithUpstream(signedIn, leased, "too-many-roles");
+  await noteRoles("internal", user, roles);
+  return storeRoles(leased, roles);
+}
+
+/** Returns the record with this request's lease on its check, or undefined while another request holds one. */
 async function takeLease(upstream: Upstream): Promise<Upstream | undefined> {
   const { id, checkStartedAt } = upstream;
   const startedAt = checkStartedAt ?? 0;
-  if (startedAt > lastAnswerAt(upstream) && Date.now() - startedAt < CHECK_LEASE_MS) return undefined;
+  const isUnanswered = startedAt > lastAnswerAt(upstream);
+  if (isUnanswered && Date.now() - startedAt < CHECK_LEASE_MS) return undefined;
   return upstreams.update(id, { checkStartedAt: Date.now() }, { checkStartedAt });
 }
 
-/** The outcome of a check that is recent enough; nothing, when the session has ended. One request asks, and the rest wait. */
-export async function checkRoles(signedIn: SignedIn): Promise<Checked | undefined> {
+/** Returns the outcome of a recent enough check, or undefined if the session has ended. One request asks, and the rest wait. */
+export async function checkRoles(signedIn: SignedIn): Promise<CheckedRoles | undefined> {
   const { session } = signedIn;
+  const endAsRefused = async (): Promise<undefined> =>
+    void (await endSession("internal", session.id, { cause: "entra" }));
+  // A session with `endsAt` cannot be checked again, and ends when its roles run out.
+  if (session.endsAt) return session;
+  if (isCurrent(session)) return session;
+  const first = await upstreamOf(session);
+  if (!first) return endAsRefused();
   const provider = findProvider("internal", session.provider);
-  if (session.endsAt || isCurrent(session)) return session;
-  const seen = await upstreamOf(session);
-  let upstream = seen;
-  for (let waited = 0; provider && seen && upstream; waited += POLL_MS) {
-    if (isCurrent(upstream) || lastAnswerAt(upstream) !== lastAnswerAt(seen)) return upstream;
+  if (!provider) return endAsRefused();
+
+  let upstream: Upstream | undefined = first;
+  for (let waited = 0; upstream; waited += POLL_MS) {
+    if (isCurrent(upstream)) return upstream;
+    const wasAnsweredMeanwhile = lastAnswerAt(upstream) !== lastAnswerAt(first);
+    if (wasAnsweredMeanwhile) return upstream;
     if (waited > CHECK_LEASE_MS + 1000) throw providerDown(provider, "another request's check did not finish");
     const leased = await takeLease(upstream);
-    if (leased) return ask(provider, signedIn, leased);
+    if (leased) {
+      return askProvider(provider, signedIn, leased).catch((error: unknown) =>
+        storeOutcome(leased, { failure: providerFailureFrom(error) }),
+      );
+    }
     await sleep(POLL_MS);
-    upstream = await upstreams.get(seen.id);
+    upstream = await upstreams.get(first.id);
   }
-  await endSession("internal", session.id, { cause: "entra" });
+  // The request that held the lease was refused, and has deleted the record.
+  return endAsRefused();
 }
 
 /**
- * A staff token dates from when the provider gave its roles, so no renewal keeps a role for longer than one token life.
- * While the provider cannot be asked the grace is added, a minute at a time so that one failed call does not spend it all.
+ * Returns a staff token's times. It dates from when the provider gave its roles, so no refresh keeps a role for longer
+ * than one token life. While the provider cannot be asked the grace is added, a minute at a time so that one failed call
+ * does not spend it all.
  */
-export function staffTokenTimes(checked: Checked, now: number): { iat: number; exp: number } {
+export function staffTokenTimes(checked: CheckedRoles, now: number): { iat: number; exp: number } {
   const { tokenTtlSeconds, entraGraceSeconds } = tokenSettings();
   const { failure } = checked;
   const rolesEnd = toSeconds(rolesValidUntil(checked));

@@ -1,3 +1,4 @@
+// The short-lived JWTs that a session gets.
 import { type JWTPayload, SignJWT } from "jose";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { toSeconds } from "#authorizer/support/time.ts";
@@ -15,13 +16,14 @@ export interface IssuedToken {
   expiresIn: number;
 }
 
+/** A session with its current roles, and the times that a token for it may have. */
 export interface CurrentSession {
   session: Session;
   iat: number;
   exp: number;
 }
 
-/** The session with its current roles, and the times that a token for it may have; nothing, when it has ended. */
+/** Rechecks a staff session's roles if that is due. Returns the session with them, or undefined if it has ended. */
 export async function withCurrentRoles(realm: Realm, signedIn: SignedIn): Promise<CurrentSession | undefined> {
   const checked = realm === "internal" ? await checkRoles(signedIn) : signedIn.session;
   if (!checked) return undefined;
@@ -36,24 +38,29 @@ export async function withCurrentRoles(realm: Realm, signedIn: SignedIn): Promis
 export const sign = ({ kid, privateKey }: SigningKey, claims: JWTPayload, typ = "JWT"): Promise<string> =>
   new SignJWT(claims).setProtectedHeader({ alg: TOKEN_ALGORITHM, typ, kid }).sign(privateKey);
 
-/** The claims of a token that can be revoked from now on; nothing, when the session has ended. */
+/** Returns the claims of a token that can be revoked from now on, or undefined if the session has ended. */
 export async function claimsFor(realm: Realm, signedIn: SignedIn, aud: string) {
   const current = await withCurrentRoles(realm, signedIn);
-  if (!current || !(await noteToken(realm, current.session, current.exp))) return undefined;
+  if (!current) return undefined;
   const { session, iat, exp } = current;
+  const isRevocable = await noteToken(realm, session, exp);
+  if (!isRevocable) return undefined;
   const labels = userClaims(realm, { ...signedIn.user, roles: session.roles });
   return { ...labels, aud, sub: session.userId, sid: session.id, iat, exp };
 }
 
+/** Returns a signed token, or undefined if the session has ended. */
 export async function issueToken(realm: Realm, signedIn: SignedIn, aud: string): Promise<IssuedToken | undefined> {
   const key = await signingKey(realm);
   const claims = await claimsFor(realm, signedIn, aud);
-  return claims && { token: await sign(key, claims), expiresIn: claims.exp - toSeconds(Date.now()) };
+  if (!claims) return undefined;
+  return { token: await sign(key, claims), expiresIn: claims.exp - toSeconds(Date.now()) };
 }
 
-/** The Set-Cookie line of a new token for this session cookie, for the gate's own guard. */
+/** Returns the Set-Cookie line of a new token for this session cookie, for the gate's own guard. */
 export async function refreshTokenCookie(realm: Realm, cookie: string): Promise<string | undefined> {
   const signedIn = await findSignedIn(realm, new Headers({ cookie }));
-  const issued = signedIn && (await issueToken(realm, signedIn, baseUrl()));
+  if (!signedIn) return undefined;
+  const issued = await issueToken(realm, signedIn, baseUrl());
   return issued && tokenCookie(realm, issued.token);
 }

@@ -11,7 +11,7 @@ export interface Upstream extends Stored {
   roles: string[];
   checkedAt: number;
   checkStartedAt?: number;
-  /** Of the last check, if it got no usable answer. */
+  /** The failure of the last check, if it got no usable answer. */
   failure?: { at: number; retryAt: number; reason: string; message: string };
   isShared?: boolean;
 }
@@ -31,11 +31,11 @@ async function create(
   await upstreams.create({ id, expiresAt, roles, checkedAt, sealedRefreshToken });
 }
 
-/** Roles that cannot be asked for again serve for one token life. */
+/** Returns when roles run out unless the provider confirms them: after one token life. */
 export const rolesValidUntil = ({ checkedAt }: Pick<ConfirmedRoles, "checkedAt">): number =>
   checkedAt + tokenSettings().tokenTtlSeconds * 1000;
 
-/** Gives what the new session must hold of it. */
+/** Stores a new sign-in's refresh token, and returns the session's fields that lead to it. With none, the session is short. */
 export async function openUpstream(
   confirmed: ConfirmedRoles,
   refreshToken: string | undefined,
@@ -46,7 +46,7 @@ export async function openUpstream(
   return { upstreamId };
 }
 
-/** Nothing, once the provider has refused. A session of format 1 gets its record here. */
+/** Returns a session's record, or undefined once the provider has refused. A session of format 1 gets its record here. */
 export async function upstreamOf(session: Session): Promise<Upstream | undefined> {
   const found = await upstreams.get(idOf(session));
   if (found || !session.sealedRefreshToken) return found;
@@ -61,7 +61,7 @@ export async function shareUpstream(session: Session): Promise<string | undefine
   return upstream?.id;
 }
 
-/** A shared one goes when it expires. */
+/** Deletes a session's record, unless it is shared. That one goes when it expires. */
 export async function closeUpstream(session: Session): Promise<void> {
   await upstreams.delete(idOf(session), { isShared: undefined });
 }

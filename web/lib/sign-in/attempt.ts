@@ -5,8 +5,8 @@ import type { SignInFacts } from "../sessions/records.ts";
 
 /** What passes between one of our endpoints and the hooks that Better Auth calls while it serves that request. */
 export interface SignInAttempt {
-  /** Without it, no session is made. */
-  grant?: SignInFacts;
+  /** Set once the provider has confirmed the user. Without it, no session is made. */
+  facts?: SignInFacts;
   sessionId?: string;
   /** What the ID token must repeat. */
   nonce?: string;

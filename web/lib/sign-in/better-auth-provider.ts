@@ -14,13 +14,14 @@ import { openUpstream } from "../sessions/upstream.ts";
 import { rememberUser } from "../users/records.ts";
 import { currentAttempt } from "./attempt.ts";
 
+/** Redeems the code at the provider, stores the user, and notes what Better Auth is to put in the session. */
 async function admit(realm: Realm, provider: ConfiguredProvider, callback: Callback) {
   const now = Date.now();
   const { identity, refreshToken, authenticatedAt } = await connect(provider).signIn(callback);
   if (!fitsCookie(realm, identity)) throw tooManyRoles();
   const { email, name } = await rememberUser(realm, provider, identity);
   const confirmed = { signedInAt: now, roles: identity.roles, checkedAt: now };
-  currentAttempt().grant = {
+  currentAttempt().facts = {
     ...confirmed,
     ...(realm === "internal" && (await openUpstream(confirmed, refreshToken))),
     authenticatedAt: authenticatedAt && Math.min(authenticatedAt, now),
@@ -43,7 +44,7 @@ export function oauthConfig(realm: Realm, provider: ConfiguredProvider): Generic
     clientId: provider.id,
     authorizationUrl: baseUrl(),
     pkce: true,
-    // `admit` has stored the person by the time that Better Auth looks.
+    // `admit` has stored the user by the time that Better Auth looks.
     disableSignUp: true,
     async getToken({ code, codeVerifier = "", redirectURI: redirectUri }): Promise<OAuth2Tokens> {
       const attempt = currentAttempt();

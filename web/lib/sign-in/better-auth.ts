@@ -1,7 +1,6 @@
 import { betterAuth } from "better-auth/minimal";
 import { genericOAuth } from "better-auth/plugins/generic-oauth";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { authPath, cookiePrefix, perRealm, signInPath } from "#authorizer/stack/realms.ts";
+import { authPath, cookiePrefix, perRealm, type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { Cached } from "#authorizer/support/cached.ts";
 import { log, problemIn } from "#runtime/support/problem.ts";
 import { baseUrl, tokenSettings } from "../config/settings.ts";
@@ -49,8 +48,8 @@ async function create(realm: Realm) {
       session: {
         create: {
           async before({ userAgent }) {
-            const { grant } = currentAttempt();
-            return grant ? { data: { ...grant, userAgent: userAgent?.slice(0, 200) } } : false;
+            const { facts } = currentAttempt();
+            return facts ? { data: { ...facts, userAgent: userAgent?.slice(0, 200) } } : false;
           },
           async after({ id }) {
             currentAttempt().sessionId = id;
@@ -67,7 +66,7 @@ async function create(realm: Realm) {
       ipAddress: { disableIpTracking: true },
     },
     onAPIError: { errorURL: baseUrl() + signInPath(realm), throw: true },
-    // Ours covers the endpoints that never reach Better Auth too.
+    // Our own limit covers the endpoints that never reach Better Auth too.
     rateLimit: { enabled: false },
     telemetry: { enabled: false },
     logger: {

@@ -1,7 +1,6 @@
 // The second half of a sign-in, when the browser is back from the provider.
 
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { callbackUrl } from "#authorizer/stack/realms.ts";
+import { callbackUrl, type Realm } from "#authorizer/stack/realms.ts";
 import { Problem, report } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";
 import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
@@ -20,29 +19,30 @@ import { keepLogoutHint } from "./logout-hint.ts";
 import { nonceFor } from "./start.ts";
 import { backToPage, redirect } from "./way-back.ts";
 
+/** Returns the new session's first token. Throws if the session has already ended, as a block at that moment makes it. */
 async function firstToken(realm: Realm, sessionId: string): Promise<IssuedToken> {
   const session = await sessions(realm).get(sessionId);
   const signedIn = await ifLive(realm, session);
-  const issued = signedIn && (await issueToken(realm, signedIn, baseUrl()));
+  const issued = signedIn ? await issueToken(realm, signedIn, baseUrl()) : undefined;
   if (issued) return issued;
-  const user = session && (await users(realm).get(session.userId));
+  const user = session ? await users(realm).get(session.userId) : undefined;
   throw new Problem(403, user?.blocked ? "blocked" : "failed", "The session ended as it began.");
 }
 
-/** The new cookies replace the old, after which nobody could sign that session out. */
+/** Ends the session that the browser held before. The new cookies replace its own, after which nobody could sign that session out. */
 async function endReplacedSession(realm: Realm, request: Request): Promise<void> {
   const signedIn = await findSignedIn(realm, request.headers);
   if (signedIn) await signOutSession(realm, signedIn.session.id);
 }
 
-/** Better Auth passes a provider's `error` on only when the state is this browser's, and drops its details. */
+/** Returns why Better Auth made no session. It passes a provider's `error` on only when the state is this browser's. */
 function failureAfter(provider: ConfiguredProvider, query: URLSearchParams, told: string | null): string {
   return told && told === query.get("error")
     ? readProviderError(provider, Object.fromEntries(query)).failure
     : (told ?? "failed");
 }
 
-/** Whatever happens, this ends on one of our pages. */
+/** Answers the callback. Whatever happens, it ends on one of our pages. */
 export async function finishSignIn(realm: Realm, provider: ConfiguredProvider, request: Request): Promise<Response> {
   const { search, searchParams: query } = new URL(request.url);
   const attempt: SignInAttempt = { nonce: nonceFor(query.get("state")) };
@@ -51,9 +51,10 @@ export async function finishSignIn(realm: Realm, provider: ConfiguredProvider, r
     if (await refuseOverLimit(request, `${realm}/callback`, RATES.signIn)) return backToPage(realm, "rate-limited");
     const auth = await authOf(realm);
     const forwarded = new Request(callbackUrl(baseUrl(), realm, provider.id) + search, { headers: request.headers });
+    // Better Auth checks the state, has `better-auth-provider.ts` redeem the code, and stores the session.
     const answer = await attempts.run(attempt, () => auth.handler(forwarded));
     const location = new URL(answer.headers.get("location") ?? "/", baseUrl());
-    // After a refusal too, when the user may well want to leave that account.
+    // The hint is kept after a refusal too, when the user may well want to leave that account.
     const hint = attempt.logoutHint ? await keepLogoutHint(realm, provider, attempt.logoutHint) : [];
     if (!attempt.sessionId) {
       const code = attempt.problem?.reason ?? failureAfter(provider, query, location.searchParams.get("error"));

@@ -2,8 +2,7 @@
 // session has gone, and may not fit a cookie. So the table holds it, encrypted with a key that only the browser has.
 import { randomBytes } from "node:crypto";
 import { stringifySetCookie } from "cookie";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { authPath } from "#authorizer/stack/realms.ts";
+import { authPath, type Realm } from "#authorizer/stack/realms.ts";
 import { cookieValues } from "#authorizer/tokens/credentials.ts";
 import { report } from "#runtime/support/problem.ts";
 import { tokenSettings } from "../config/settings.ts";
@@ -43,6 +42,7 @@ export async function logoutHintIn(
   provider: ConfiguredProvider,
 ): Promise<string | undefined> {
   const [key] = cookieValues((name) => headers.get(name), cookieName(realm));
-  const hint = key && (await hints(realm).get(idOf(provider, key)));
+  if (!key) return undefined;
+  const hint = await hints(realm).get(idOf(provider, key));
   return hint ? decrypt(Buffer.from(key, "base64url"), hint.encrypted) : undefined;
 }

@@ -1,6 +1,5 @@
 // Passes a client's `max_age` on to the provider. It travels in the address that the sign-in leads back to.
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { authPath } from "#authorizer/stack/realms.ts";
+import { authPath, type Realm } from "#authorizer/stack/realms.ts";
 import { Problem } from "#runtime/support/problem.ts";
 
 export const PROVIDER_MAX_AGE = "provider_max_age";

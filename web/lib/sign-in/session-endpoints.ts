@@ -1,6 +1,5 @@
 import { errorResponse } from "#authorizer/policy/refusals.ts";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { signInPath } from "#authorizer/stack/realms.ts";
+import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { cleanAudience } from "#authorizer/support/urls.ts";
 import { json } from "#runtime/http/route.ts";
 import { Problem } from "#runtime/support/problem.ts";
@@ -19,21 +18,30 @@ export function notSignedIn(realm: Realm): Response {
   );
 }
 
+/** Returns the audience that a request asks a token for, which must be the app or one of the stack's `audiences`. */
 function audienceOf(request: Request): string {
   const [asked = baseUrl(), ...more] = new URL(request.url).searchParams.getAll("audience");
   const audience = cleanAudience(asked);
-  if (more.length === 0 && [baseUrl(), ...tokenSettings().audiences].includes(audience)) return audience;
-  throw new Problem(400, "unknown-audience", "Ask for one audience that the stack lists in its config key audiences.");
+  const isListed = [baseUrl(), ...tokenSettings().audiences].includes(audience);
+  if (!isListed || more.length > 0) {
+    throw new Problem(
+      400,
+      "unknown-audience",
+      "Ask for one audience that the stack lists in its config key audiences.",
+    );
+  }
+  return audience;
 }
 
+/** Refreshes a session's token. A refusal clears no cookie: by the time that it arrives, another tab may have signed in. */
 export async function token(realm: Realm, request: Request): Promise<Response> {
   const audience = audienceOf(request);
   const signedIn = await findSignedIn(realm, request.headers);
   // A made-up cookie fails its signature and costs no read. Counting it would let strangers spend our functions' share.
-  const refusal = signedIn && (await refuseOverLimit(request, `${realm}/token`, RATES.session, signedIn.session.id));
+  if (!signedIn) return notSignedIn(realm);
+  const refusal = await refuseOverLimit(request, `${realm}/token`, RATES.session, signedIn.session.id);
   if (refusal) return refusal;
-  const issued = signedIn && (await issueToken(realm, signedIn, audience));
-  // No cookie is cleared: by the time that this arrives, another tab may have signed in.
+  const issued = await issueToken(realm, signedIn, audience);
   if (!issued) return notSignedIn(realm);
   // The cookie only ever gets the app's own token.
   return withCookies(json(issued), audience === baseUrl() ? [tokenCookie(realm, issued.token)] : []);
@@ -41,8 +49,9 @@ export async function token(realm: Realm, request: Request): Promise<Response> {
 
 export async function getSession(realm: Realm, request: Request): Promise<Response> {
   const signedIn = await findSignedIn(realm, request.headers);
-  const session = signedIn && (await withCurrentRoles(realm, signedIn))?.session;
-  if (!signedIn || !session) return json(null);
+  if (!signedIn) return json(null);
+  const session = (await withCurrentRoles(realm, signedIn))?.session;
+  if (!session) return json(null);
   const { id, name, address = null } = signedIn.user;
   const expiresAt = new Date(sessionEnd(realm, session)).toISOString();
   const body = {

@@ -1,14 +1,12 @@
-// Not Better Auth's own sign-out, which reports success when the store has failed.
+// Signing out. It does not use Better Auth's own sign-out, which reports success when the store has failed.
 
-import { REFUSALS } from "#authorizer/policy/refusals.ts";
 import type { Realm } from "#authorizer/stack/realms.ts";
-import type { Caller } from "#authorizer/tokens/caller.ts";
-import { isCaller } from "#authorizer/tokens/caller.ts";
+import { type Caller, isCaller, isOutage } from "#authorizer/tokens/caller.ts";
 import { bearerToken } from "#authorizer/tokens/credentials.ts";
 import { requireExpectedUser } from "#runtime/http/expected-user.ts";
 import { json } from "#runtime/http/route.ts";
 import { guardContext } from "#runtime/support/guard-context.ts";
-import { refusalOf, report } from "#runtime/support/problem.ts";
+import { problemFor, report } from "#runtime/support/problem.ts";
 import type { ConfiguredProvider } from "../providers/configured.ts";
 import { connect } from "../providers/connect.ts";
 import { signOutSession } from "../sessions/approvers.ts";
@@ -21,22 +19,25 @@ import { backToPage, formIn, redirect, returnAddress } from "./way-back.ts";
 
 const bearerOf = ({ headers }: Request): string | undefined => bearerToken((name) => headers.get(name));
 
-/** A token names its session too: for a script that holds nothing else, or a cookie from before a change of secret. */
+/**
+ * Returns the session that a request would sign out. A token names one too: for a script that holds nothing else, or a
+ * cookie from before a change of secret.
+ */
 async function ownSession(
   realm: Realm,
   request: Request,
 ): Promise<Pick<Caller, "sid" | "sub" | "clientId"> | undefined> {
   const session = (await findSignedIn(realm, request.headers))?.session;
   if (session) return { sid: session.id, sub: session.userId };
+  const { verifier } = guardContext();
   const bearer = bearerOf(request);
   const tokens =
     bearer === undefined
-      ? await guardContext().verifier.checkCookies((name) => request.headers.get(name), [realm])
-      : [await guardContext().verifier.tokens.check(bearer, [realm])];
+      ? await verifier.checkCookies((name) => request.headers.get(name), [realm])
+      : [await verifier.tokens.check(bearer, [realm])];
   for (const token of tokens) {
     if (isCaller(token)) return token.isMachine ? undefined : token;
-    if (REFUSALS[token.failure].status === 503)
-      throw refusalOf({ allow: false, reason: token.failure, cause: token.cause });
+    if (isOutage(token)) throw problemFor({ allow: false, reason: token.failure, cause: token.cause });
   }
 }
 
@@ -58,14 +59,15 @@ export async function signOut(realm: Realm, request: Request): Promise<Response>
 
 export async function signOutEverywhere(realm: Realm, request: Request): Promise<Response> {
   const own = await ownSession(realm, request);
-  // A client may end its own grant, and nothing else of the person's.
-  if (!own || own.clientId) return notSignedIn(realm);
+  if (!own) return notSignedIn(realm);
+  // A client may end its own grant, and nothing else of the user's.
+  if (own.clientId) return notSignedIn(realm);
   requireExpectedUser(request.headers, own.sub);
   await endAllSessions(realm, own.sub, { cause: "sign-out" });
   return signedOut(realm, request);
 }
 
-/** Ending our session leaves the provider's, with which the next person at this browser could sign in again. */
+/** Redirects to the provider's sign-out. Its session outlasts ours, and would sign in whoever uses this browser next. */
 export async function leadToProviderSignOut(
   realm: Realm,
   provider: ConfiguredProvider,

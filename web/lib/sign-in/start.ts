@@ -1,7 +1,6 @@
 // The first half of a sign-in, which ends at the provider.
 import { z } from "zod";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { PROVIDER_IDS, signInPath } from "#authorizer/stack/realms.ts";
+import { PROVIDER_IDS, type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { withQuery } from "#authorizer/support/links.ts";
 import { cookieValues } from "#authorizer/tokens/credentials.ts";
 import { readJson } from "#runtime/http/body.ts";
@@ -18,12 +17,15 @@ import { authOf } from "./better-auth.ts";
 import { maxAgeBefore } from "./max-age.ts";
 import { backToPage, redirect, returnAddress } from "./way-back.ts";
 
-/** The state is random, and bound to the browser by its cookie. So is what follows from it. */
+/** Returns a sign-in's nonce. It follows from the state, which is random and bound to the browser by its cookie. */
 export const nonceFor = (state: string | null): string => digest(`nonce ${state}`);
 
 const SET_BY_BETTER_AUTH = ["response_type", "redirect_uri", "state", "code_challenge", "code_challenge_method"];
 
-/** Better Auth gets only the provider and the address, so a caller cannot ask it for more scopes or send an ID token. */
+/**
+ * Returns the provider's address for a new sign-in, and the cookies that bind it to this browser. Better Auth gets only
+ * the provider and the address, so a caller cannot ask it for more scopes or send an ID token.
+ */
 async function beginSignIn(
   realm: Realm,
   provider: ConfiguredProvider,
@@ -71,7 +73,7 @@ export async function startSignIn(realm: Realm, request: Request): Promise<Respo
   return withCookies(json({ url, redirect: true }), cookies);
 }
 
-/** For a plain link in the app's own pages. Whatever happens, this ends at the provider or on one of our pages. */
+/** Starts a sign-in from a plain link in the app's own pages. Whatever happens, it ends at the provider or on one of our pages. */
 export async function followSignInLink(realm: Realm, request: Request): Promise<Response> {
   const query = new URL(request.url).searchParams;
   const next = returnAddress(request, query.get("next")).slice(baseUrl().length);

@@ -1,7 +1,6 @@
-// For plain links and forms in the app's own pages.
+// Where a browser goes after a sign-in or a sign-out.
 
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { signInPath } from "#authorizer/stack/realms.ts";
+import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { withQuery } from "#authorizer/support/links.ts";
 import { onThisSite } from "#runtime/http/same-site.ts";
 import { homePath } from "#runtime/support/guard-context.ts";
@@ -12,12 +11,12 @@ export function redirect(location: string, status = 302): Response {
   return new Response(null, { status, headers: { location, "cache-control": "no-store" } });
 }
 
-/** To the realm's page, which says why a sign-in failed. */
+/** Redirects to the realm's page, which says why a sign-in failed. */
 export function backToPage(realm: Realm, code: string, next?: string | null): Response {
   return redirect(withQuery(baseUrl() + signInPath(realm), { error: failureOf(code), next: next ?? undefined }));
 }
 
-/** The first that is on this site of the address that was asked for, the page that asked, and the app's home. */
+/** Returns the address that was asked for if it is on this site; else the page that asked, or the app's home. */
 export function returnAddress(request: Request, asked: unknown): string {
   const candidates = [asked, request.headers.get("referer")].filter((text) => typeof text === "string" && text.trim());
   return candidates.map((text) => onThisSite(String(text), baseUrl())).find(Boolean) ?? baseUrl() + homePath();

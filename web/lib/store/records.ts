@@ -69,13 +69,13 @@ export class Records<T extends Stored> {
     return withoutKeys(await authTable.get<T>(this.#key(id)));
   }
 
-  /** False when the id is taken. */
+  /** Adds a record. Returns false if the id is taken. */
   async create(record: T): Promise<boolean> {
     await this.#pointTo(record);
     return authTable.create({ ...record, ...this.#key(record.id), ttl: ttlOf(record) });
   }
 
-  /** The changed record; or nothing, when it is gone or is not as expected. */
+  /** Returns the changed record, or undefined if it is gone or is not as expected. */
   async update(id: string, changes: Partial<T>, expected: Partial<T> = {}): Promise<T | undefined> {
     const all: Fields = { ...changes };
     if (["expiresAt", ...this.lookups].some((field) => field in changes)) {
@@ -101,7 +101,7 @@ export class Records<T extends Stored> {
     }
   }
 
-  /** The deleted record; or nothing, when it was gone or not as expected. */
+  /** Returns the deleted record, or undefined if it was gone or not as expected. */
   async delete(id: string, expected: Partial<T> = {}): Promise<T | undefined> {
     const record = withoutKeys(await authTable.delete<T>(this.#key(id), expected));
     if (record) await Promise.all(this.#pointersTo(record).map((key) => authTable.delete(key)));
@@ -117,7 +117,7 @@ export class Records<T extends Stored> {
     return this.#follow(await authTable.queryAll(this.#pointerPartition(field, value)), field, value);
   }
 
-  /** In one read for thousands, since it follows no pointer. So a record may be gone, or have another value by now. */
+  /** Returns the records' ids in one read for thousands, since it follows no pointer. So a record may be gone, or have another value by now. */
   async idsByLatestExpiry(field: string, value: string): Promise<string[]> {
     const pointers = await authTable.queryAll<Pointer>(this.#pointerPartition(field, value));
     return pointers.sort((a, b) => (b.ttl ?? 0) - (a.ttl ?? 0)).map(({ sk }) => sk);

@@ -41,7 +41,7 @@ export function furtherEntriesFor(realm: Realm, user: Labelled): DirectoryEntry[
 export async function listInDirectory(realm: Realm, user: Labelled): Promise<void> {
   const [byName, ...byTerm] = entriesFor(realm, user);
   await Promise.all(byTerm.map((one) => authTable.put(one)));
-  // Last, since it vouches for the others.
+  // The entry by name goes last, since its `hasAllTerms` says that the others are there.
   await authTable.put(byName);
 }
 

@@ -1,7 +1,5 @@
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { isRealm } from "#authorizer/stack/realms.ts";
-import type { User } from "./records.ts";
-import { users } from "./records.ts";
+import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
+import { type User, users } from "./records.ts";
 
 export interface UserParams {
   realm: string;

@@ -1,12 +1,11 @@
 import type { Realm } from "#authorizer/stack/realms.ts";
 import type { Actor } from "#runtime/store/actor.ts";
 import { Problem } from "#runtime/support/problem.ts";
-import type { ConfiguredProvider } from "../providers/configured.ts";
 import { digest, Records, type Stored } from "../store/records.ts";
 import { listInDirectory, unlistFromDirectory } from "./directory.ts";
 import type { Ending } from "./ending.ts";
 
-/** What a provider says of a person. Only `accountId` identifies them. */
+/** What a provider says of a user. Only `accountId` identifies them. */
 export interface Identity {
   accountId: string;
   name: string;
@@ -53,7 +52,7 @@ interface Account extends Stored {
 
 export const users = (realm: Realm): Records<User> => new Records(realm, "user");
 
-/** The token's `sub`. It follows from the provider's id, so simultaneous first sign-ins make one person. */
+/** The token's `sub`. It follows from the provider's id, so simultaneous first sign-ins make one user. */
 export const userIdOf = (realm: Realm, accountId: string): string => digest(`${realm} ${accountId}`).slice(0, 32);
 
 async function ensureAccount(realm: Realm, account: Omit<Account, "id">): Promise<void> {
@@ -66,10 +65,14 @@ async function ensureAccount(realm: Realm, account: Omit<Account, "id">): Promis
 }
 
 /**
- * Stores a person and their account before Better Auth looks for them. Each step can be repeated, so a sign-in that
+ * Stores a user and their account before Better Auth looks for them. Each step can be repeated, so a sign-in that
  * was cut short is mended by the next.
  */
-export async function rememberUser(realm: Realm, provider: ConfiguredProvider, identity: Identity): Promise<User> {
+export async function rememberUser(
+  realm: Realm,
+  provider: { id: string; name: string },
+  identity: Identity,
+): Promise<User> {
   const { accountId, login, roles } = identity;
   const id = userIdOf(realm, accountId);
   const known = await users(realm).get(id);

@@ -40,7 +40,9 @@ export default async function RealmPage({ params, searchParams }: Props): Promis
       <Alert>{error && `${explainFailure(error)} ${retry}`}</Alert>
       <Alert>{asked && !next && UNUSABLE_ADDRESS}</Alert>
       {caller && <Account caller={caller} next={next} />}
-      {!caller && outage && <Alert>{`Your session is kept, but cannot be renewed just now. ${outage}`}</Alert>}
+      {!caller && outage && (
+        <Alert>{`Your session is kept, but its token cannot be refreshed just now. ${outage}`}</Alert>
+      )}
       {!caller && outage && <SignOutButtons realm={realm} />}
       {!caller && (!outage || isAgain) && <SignIn realm={realm} next={next} isAgain={isAgain} />}
     </>

@@ -1,6 +1,5 @@
 import type { ReactNode } from "react";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { callbackUrl } from "#authorizer/stack/realms.ts";
+import { callbackUrl, type Realm } from "#authorizer/stack/realms.ts";
 import { Card } from "#web/components/parts.tsx";
 import { baseUrl } from "#web/lib/config/settings.ts";
 

@@ -4,11 +4,12 @@ import { signedInAs } from "#runtime/caller.ts";
 import { report } from "#runtime/support/problem.ts";
 import { liveSession } from "#web/lib/sessions/signed-in.ts";
 
-/** Asks the store too, since a token outlives its session by some seconds. */
+/** Returns the user whom the realm's page shows. It asks the store too, since a token outlives its session by some seconds. */
 export async function shownUser(realm: Realm): Promise<{ caller?: Caller; outage?: string }> {
   const caller = await signedInAs(realm);
+  if (!caller) return {};
   try {
-    return caller && (await liveSession(realm, caller.sid)) ? { caller } : {};
+    return (await liveSession(realm, caller.sid)) ? { caller } : {};
   } catch (error) {
     return { outage: report(error).message };
   }

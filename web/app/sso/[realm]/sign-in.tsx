@@ -1,6 +1,5 @@
 import type { ReactNode } from "react";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { authPath, signInPath } from "#authorizer/stack/realms.ts";
+import { authPath, type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { SignInButton } from "#web/components/client/account.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";
 import { Card } from "#web/components/parts.tsx";

@@ -2,8 +2,7 @@ import type { Metadata } from "next";
 import { notFound, redirect } from "next/navigation";
 import type { ReactNode } from "react";
 import { signInAddress } from "#authorizer/policy/refusals.ts";
-import type { Realm } from "#authorizer/stack/realms.ts";
-import { isRealm } from "#authorizer/stack/realms.ts";
+import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
 import { signedInAs } from "#runtime/caller.ts";
 import { report } from "#runtime/support/problem.ts";
 import { SignOutButtons } from "#web/components/client/account.tsx";
@@ -25,8 +24,8 @@ import { approvalFacts } from "../approval-facts.tsx";
 export const metadata: Metadata = { title: "Let an app act in your name" };
 
 async function requestIn(realm: Realm, form: Form): Promise<ClientRedirect & AuthorizationRequest> {
-  const asker = await clientRedirectIn(realm, form);
-  return { ...asker, ...authorizationRequestIn(form, asker.client) };
+  const target = await clientRedirectIn(realm, form);
+  return { ...target, ...authorizationRequestIn(form, target.client) };
 }
 
 export default async function ConsentPage({ params, searchParams }: PageProps<{ realm: string }>): Promise<ReactNode> {

@@ -7,8 +7,8 @@ import { requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
 
 const LINKS = [
-  { href: ADMIN_PATH, label: "People" },
-  { href: `${ADMIN_PATH}/trail`, label: "Audit trail" },
+  { href: ADMIN_PATH, label: "Users" },
+  { href: `${ADMIN_PATH}/trail`, label: "Audit log" },
   { href: `${ADMIN_PATH}/policy`, label: "Policy" },
 ];
 

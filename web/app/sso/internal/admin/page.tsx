@@ -14,7 +14,7 @@ import { type PageProps, single } from "#web/lib/http/page-props.ts";
 import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
 import { SearchAgain } from "./search-again.tsx";
 
-export const metadata: Metadata = { title: "People" };
+export const metadata: Metadata = { title: "Users" };
 
 const COLUMNS: Record<string, (row: ListedUser) => ReactNode> = {
   User: ({ realm, user }) => (
@@ -65,7 +65,7 @@ export default async function UsersPage({ searchParams }: PageProps): Promise<Re
   const query = await searchParams;
   const q = single(query.q);
   return (
-    <Card title="People">
+    <Card title="Users">
       <search>
         <form className="row" autoComplete="off">
           <input type="search" name="q" aria-label={SEARCHED} placeholder={SEARCHED} defaultValue={q} />

@@ -16,8 +16,8 @@ export function SearchAgain(): ReactNode {
   }, [isSearching, router]);
   return (
     <output className="notice">
-      Some people may be missing: those stored before the upgrade are still being added to the search. That goes on
-      while this page is open.
+      Some users may be missing: those stored before the upgrade are still being added to the search. That goes on while
+      this page is open.
     </output>
   );
 }

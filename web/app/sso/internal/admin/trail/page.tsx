@@ -16,10 +16,10 @@ import type { PageProps, Query } from "#web/lib/http/page-props.ts";
 import { Events } from "./events.tsx";
 import { Filters } from "./filters.tsx";
 
-export const metadata: Metadata = { title: "Audit trail" };
+export const metadata: Metadata = { title: "Audit log" };
 
 async function userFilter({ person: sub, ...rest }: EventFilter): Promise<ReactNode> {
-  if (!sub) return <p className="muted">To see one person's events, choose their name here or under People.</p>;
+  if (!sub) return <p className="muted">To see one user's events, choose their name here or under Users.</p>;
   const { name = sub, address, login } = (await findBySub(sub))?.user ?? {};
   return (
     <div className="notice">
@@ -31,7 +31,7 @@ async function userFilter({ person: sub, ...rest }: EventFilter): Promise<ReactN
 
 async function auditLog(query: Query): Promise<ReactNode> {
   const { before, ...filter } = checked(AuditQuery, query);
-  const [{ items, next }, person] = await Promise.all([
+  const [{ items, next }, userNote] = await Promise.all([
     readAuditLog(filter, AUDIT_PAGE_SIZE, before),
     userFilter(filter),
   ]);
@@ -41,7 +41,7 @@ async function auditLog(query: Query): Promise<ReactNode> {
   return (
     <>
       <Filters applied={filter} />
-      {person}
+      {userNote}
       <Events page={page} filter={filter} isNewest={!before} isOngoing={isOngoing} />
     </>
   );
@@ -50,7 +50,7 @@ async function auditLog(query: Query): Promise<ReactNode> {
 export default async function AuditLogPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdmin("GET");
   return (
-    <Card title="Audit trail">
+    <Card title="Audit log">
       <Loaded>{async () => auditLog(await searchParams)}</Loaded>
     </Card>
   );

@@ -5,7 +5,7 @@ type Context = { params: Promise<{ id: string }> };
 
 const Changes = Todo.partial().refine((changes) => Object.keys(changes).length > 0, "needs title or done");
 
-// The owner is always the caller, so another person's id finds nothing.
+// The owner is always the caller, so another user's id finds nothing.
 const notFound = (): Problem => new Problem(404, "not-found", "You have no such to-do.");
 
 export const PATCH = route(async (request, { params }: Context) => {

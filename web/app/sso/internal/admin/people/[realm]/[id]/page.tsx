@@ -15,10 +15,9 @@ import { PAGE_SIZE } from "#web/lib/admin/search.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
 import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
 import { type Session, sessionEnd, sessions, stillOpen } from "#web/lib/sessions/records.ts";
-import type { FoundUser, UserParams } from "#web/lib/users/find.ts";
-import { findUser } from "#web/lib/users/find.ts";
+import { type FoundUser, findUser, type UserParams } from "#web/lib/users/find.ts";
 
-export const metadata: Metadata = { title: "Person" };
+export const metadata: Metadata = { title: "User" };
 
 function Actions({ realm, user, caller }: FoundUser & { caller: Caller }): ReactNode {
   if (!mayAdminister(caller, "POST")) return <p className="muted">Your roles let you look, but not act.</p>;
@@ -63,12 +62,12 @@ function Profile({ realm, user, caller }: FoundUser & { caller: Caller }): React
     Id: <code>{user.id}</code>,
   };
   return (
-    <Card title="Person">
+    <Card title="User">
       <Facts facts={facts} />
       {user.isRevoking && (
         <Alert>Their sessions are still being ended, so a token that they hold may still work. Reload to check.</Alert>
       )}
-      <a href={withQuery(`${ADMIN_PATH}/trail`, { person: user.id })}>See their audit trail</a>
+      <a href={withQuery(`${ADMIN_PATH}/trail`, { person: user.id })}>See their audit log</a>
       <Actions realm={realm} user={user} caller={caller} />
     </Card>
   );
@@ -108,7 +107,7 @@ export default async function UserPage({ params, searchParams }: PageProps<UserP
   const caller = await requireAdmin("GET");
   async function details(): Promise<ReactNode> {
     const found = await findUser(await params);
-    if (!found) return <p className="empty">There is no such person.</p>;
+    if (!found) return <p className="empty">There is no such user.</p>;
     return (
       <>
         <Profile {...found} caller={caller} />
