@@ -8,9 +8,9 @@ import { METHODS, type Rule } from "../authorizer/policy/rules.ts";
 import { policyByAddress, type Site } from "../authorizer/policy/site.ts";
 import type { Caller } from "../authorizer/tokens/caller.ts";
 import { adminWarnings } from "../infra/build/admin-access.ts";
-import { hasOwnGate, outputDirOf, readPolicy } from "../infra/build/declarations.ts";
 import { compiledPaths, readCompiledFacts } from "../infra/build/next/compile.ts";
 import { accessByRoute } from "../infra/build/route-access.ts";
+import { layoutOf } from "../infra/layout.ts";
 import { readArguments, realmFrom, UsageError } from "./arguments.ts";
 import { enclosingProject, PACKAGE_DIR } from "./project.ts";
 
@@ -64,14 +64,15 @@ function why(decision: Decision): string {
 async function currentSite(): Promise<Site & { routes?: string[] }> {
   const projectDir = enclosingProject();
   if (!projectDir) console.error("This folder is in no realmgate project, so this is the sample app's policy.");
-  const compiledDir = projectDir && join(outputDirOf(projectDir), "app");
+  const layout = layoutOf(projectDir ?? PACKAGE_DIR);
+  const compiledDir = projectDir && join(layout.outDir, "app");
   const facts =
     compiledDir && existsSync(compiledPaths(compiledDir).facts) ? readCompiledFacts(compiledDir) : undefined;
-  if (projectDir && !facts && !hasOwnGate(projectDir)) {
-    console.error("The app has not been built, so give paths without its basePath or a locale.");
+  if (projectDir && !facts) {
+    for (const note of layout.unbuiltNotes) console.error(note);
   }
   return {
-    policy: await readPolicy(projectDir ?? PACKAGE_DIR),
+    policy: await layout.readPolicy(),
     basePath: facts?.basePath ?? "",
     locales: facts?.locales ?? [],
     routes: facts?.routes,

@@ -1,14 +1,13 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { messageOf } from "../authorizer/support/errors.ts";
-import { hasOwnGate } from "../infra/build/declarations.ts";
-import { textOf } from "../infra/build/files.ts";
+import { layoutOf } from "../infra/layout.ts";
 import { readEnvFile } from "../local/env-file.ts";
 import { startLocalStack } from "../local/stack.ts";
 import type { Settings } from "../local/stack-config.ts";
 import { readArguments, UsageError } from "./arguments.ts";
-import { enclosingProject, findProject, PACKAGE_DIR } from "./project.ts";
-import { watchPolicy } from "./support/watch-policy.ts";
+import { enclosingProject, findProject } from "./project.ts";
+import { watchFiles } from "./support/watch-files.ts";
 
 const DEFAULT_PORT = "3000";
 const DEFAULT_DATA_DIR = ".realmgate";
@@ -26,10 +25,9 @@ function parsePort(text: string): number {
   throw new Error(`PORT is "${text}". Set it to a number from 0 to 65535.`);
 }
 
-/** Real providers' credentials. Where the project's folder is an app, `.env` is that app's, and may use the same names. */
+/** Returns real providers' credentials, as the folder's .env files have them. */
 function gateVariables(home: string): Settings {
-  const isApp = !hasOwnGate(home) && home !== PACKAGE_DIR && textOf(join(home, "package.json")).includes('"next":');
-  return { ...(!isApp && readEnvFile(join(home, ".env"))), ...readEnvFile(join(home, ".env.realmgate")) };
+  return Object.fromEntries(layoutOf(home).credentialFiles.flatMap((file) => Object.entries(readEnvFile(file))));
 }
 
 /** `realmgate local`: runs the whole system on this machine until it is told to stop. */
@@ -40,6 +38,7 @@ export async function run(args: string[]): Promise<void> {
   const { dir: projectDir, program } = findProject();
   if (flags.dev && program) throw new Error("--dev needs a project. Make one with: realmgate init");
   const home = enclosingProject() ?? process.cwd();
+  const dev = flags.dev ? layoutOf(projectDir).dev : undefined;
 
   const stopRequest = new AbortController();
   const { signal } = stopRequest;
@@ -51,16 +50,14 @@ export async function run(args: string[]): Promise<void> {
     program,
     dataDir: process.env.REALMGATE_DATA_DIR || join(home, DEFAULT_DATA_DIR),
     port,
-    // A first compilation can outlast the usual limit.
-    config: { ...(flags.dev && !hasOwnGate(projectDir) && { appTimeoutSeconds: "300" }), ...config },
+    config: { ...dev?.config, ...config },
     env: gateVariables(home),
     dev: flags.dev ?? false,
     signal,
   };
-  // The policy is in three functions' archives, so a change to it is a new start.
-  const restarts = options.dev && !hasOwnGate(projectDir);
+  const watched = dev?.restartOn ?? [];
   for (let isFirst = true; !signal.aborted; isFirst = false) {
-    const policyChanged = watchPolicy(projectDir, signal);
+    const changed = watchFiles(watched, signal);
     const stack = await startLocalStack(options).catch((error: unknown) => {
       if (signal.aborted) return;
       if (isFirst) throw error;
@@ -70,7 +67,7 @@ export async function run(args: string[]): Promise<void> {
       console.log(`Ready: ${stack.url}`);
       options.port = Number(new URL(stack.url).port);
     }
-    if (!signal.aborted) await (restarts ? policyChanged() : once(signal, "abort"));
+    if (!signal.aborted) await (watched.length > 0 ? changed() : once(signal, "abort"));
     await stack?.stop();
   }
 }

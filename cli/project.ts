@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, extname, join, resolve } from "node:path";
+import { FIRST_RELEASE_MARK } from "../infra/first-release/detect.ts";
 
 const EXTENSION = extname(import.meta.filename);
 
@@ -21,8 +22,7 @@ export interface Project {
 }
 
 const isProject = (dir: string): boolean =>
-  existsSync(join(dir, "Pulumi.yaml")) &&
-  ["policy.ts", "web/open-next.config.ts"].some((file) => existsSync(join(dir, file)));
+  existsSync(join(dir, "Pulumi.yaml")) && ["policy.ts", FIRST_RELEASE_MARK].some((file) => existsSync(join(dir, file)));
 
 /** The project that the current folder is in, if it is in one. */
 export function enclosingProject(): string | undefined {

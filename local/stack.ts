@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { join, resolve } from "node:path";
 import { messageOf } from "../authorizer/support/errors.ts";
-import { hasOwnGate } from "../infra/build/declarations.ts";
+import { layoutOf } from "../infra/layout.ts";
 import { startBackend } from "./aws/backend.ts";
 import { serviceOf } from "./aws/endpoint.ts";
 import { type Credentials, UNRESTRICTED_CREDENTIALS } from "./aws/iam.ts";
@@ -158,14 +158,14 @@ async function start(options: LocalStackOptions, teardown: AsyncDisposableStack)
   gatewayListener.serve(handlerFor(() => undefined, gateway.answer, options));
   edge.serve(serveAsEdge);
   await nextDev?.close();
+  const { selfGuardedDir } = layoutOf(projectDir).dev;
   if (nextDev && app) {
     const isGateFile = (path: string): boolean => backend.buckets.some((bucket) => bucket.get(path.slice(1)));
     teardown.defer(await serveDevApp({ app, edge, serveAsEdge, isGateFile, port: nextDev.port, log, signal }));
-  } else if (dev && hasOwnGate(projectDir)) {
-    // Such a web/ guards itself, so its `next dev` takes the place of CloudFront and the gateway.
+  } else if (dev && selfGuardedDir) {
     const { environment } = mustExist(gateway.rootFunction, "a function behind GET /");
     await Promise.all([edge.close(), gatewayListener.close()]);
-    teardown.defer(await startNextDev({ appDir: join(projectDir, "web"), port: edge.port, environment, log, signal }));
+    teardown.defer(await startNextDev({ appDir: selfGuardedDir, port: edge.port, environment, log, signal }));
   }
 
   signal?.throwIfAborted();

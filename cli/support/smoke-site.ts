@@ -46,7 +46,7 @@ export async function survey(site: string): Promise<Surveyed> {
   const noBody = await ask(site, NO_BODY_PATH, { timeoutMs: NO_BODY_PATIENCE_MS }).catch(() => undefined);
   const projectDir = enclosingProject();
   const policy = projectDir
-    ? await (await import("../../infra/build/declarations.ts")).readPolicy(projectDir)
+    ? await (await import("../../infra/layout.ts")).layoutOf(projectDir).readPolicy()
     : undefined;
   return { providers, policy, hasNoBodyPath: noBody?.status !== 404 };
 }

@@ -7,19 +7,19 @@ import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
 import { messageOf } from "../../authorizer/support/errors.ts";
 import { type CheckedSettings, checkSettings } from "../config/check.ts";
 import type { Settings } from "../config/settings.ts";
+import { layoutOf } from "../layout.ts";
 import { adminWarnings } from "./admin-access.ts";
 import { writeArchive } from "./archive.ts";
 import { authorizerFiles } from "./bundle.ts";
-import { hasOwnGate, outputDirOf, readPolicy, readTables } from "./declarations.ts";
+import { readAppTables } from "./declarations.ts";
 import { guardDevServer } from "./dev-app.ts";
 import { hashOf } from "./files.ts";
 import { aloneIn, unlessFresh } from "./fresh.ts";
-import { gateFor } from "./gate.ts";
 import { compileApp, envFileVariables, guardApp, isInlined } from "./hosted-app.ts";
 import { localRun } from "./local-run.ts";
 import type { AppBuild, HostedApp } from "./output.ts";
-import { buildOwnGate } from "./own-gate.ts";
 import { checkSignInIsOpen } from "./policy-checks.ts";
+import type { ProjectLayout } from "./project-layout.ts";
 
 export type BuildSettings = Pick<Settings, "app" | "appEnvironment" | "appArchitecture">;
 
@@ -49,7 +49,7 @@ async function hostApp(
   const declared = {
     folder,
     inlined,
-    tables: await readTables(folder, "app"),
+    tables: await readAppTables(folder),
     envFileVariables: envFileVariables(folder),
   };
   if (localRun() === "dev") return { ...declared, ...guardDevServer(folder, policy, settings.appArchitecture, outDir) };
@@ -58,13 +58,14 @@ async function hostApp(
   return { ...declared, ...(await guardApp(compiledDir, policy, settings.appArchitecture, outDir)) };
 }
 
-async function build(projectDir: string, settings: CheckedSettings, outDir: string): Promise<AppBuild> {
-  const policy = await readPolicy(projectDir);
+async function build(projectDir: string, layout: ProjectLayout, settings: CheckedSettings): Promise<AppBuild> {
+  const { outDir } = layout;
+  const policy = await layout.readPolicy();
   checkSignInIsOpen(policy);
   const app = settings.app ? await hostApp(resolve(projectDir, settings.app), policy, settings, outDir) : undefined;
   const site = app?.site ?? { policy, basePath: "", locales: [] };
   for (const warning of adminWarnings(policyByAddress(site))) console.error(`Warning: ${warning}`);
-  const gate = hasOwnGate(projectDir) ? await buildOwnGate(projectDir, policy, outDir) : await gateFor(site, outDir);
+  const gate = await layout.buildGate(site);
   return { ...gate, authorizerZip: await authorizerFor(site, outDir), corsOrigins: corsOriginsOf(policy), app };
 }
 
@@ -77,9 +78,9 @@ export async function buildApp(
   { app, appEnvironment, appArchitecture }: BuildSettings = {},
 ): Promise<AppBuild> {
   const settings = checkSettings({ app, appEnvironment, appArchitecture });
-  const outDir = outputDirOf(resolve(projectDir));
+  const layout = layoutOf(resolve(projectDir));
   try {
-    return await aloneIn(outDir, () => build(resolve(projectDir), settings, outDir));
+    return await aloneIn(layout.outDir, () => build(resolve(projectDir), layout, settings));
   } catch (error) {
     throw new RunError(messageOf(error));
   }

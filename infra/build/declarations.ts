@@ -1,32 +1,18 @@
 // What a project declares in its own code, and the program needs as data.
 import { existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { definePolicy, type Policy, type PolicyInput } from "../../authorizer/policy/rules.ts";
 import { messageOf } from "../../authorizer/support/errors.ts";
 import { isRecord } from "../../authorizer/support/json.ts";
 import { authorizerModule, BUNDLE_OPTIONS, runtimeModule } from "./bundle.ts";
-import { hashOf, listSources, textOf } from "./files.ts";
+import { listSources, textOf } from "./files.ts";
 import type { TableDeclaration } from "./output.ts";
 
-/** A project whose web/ holds the sign-in code and the app in one, and serves as its gate. */
-export const hasOwnGate = (projectDir: string): boolean =>
-  existsSync(join(projectDir, "web/open-next.config.ts")) &&
-  textOf(join(projectDir, "package.json")).includes('"#policy"');
+export type Loader = (file: string) => Promise<{ default?: unknown }>;
 
-/** Where a project's build goes. Below node_modules, git and the app's own linter pass over it. */
-export const outputDirOf = (projectDir: string): string =>
-  join(projectDir, hasOwnGate(projectDir) ? "dist" : "node_modules/.cache/realmgate");
-
-type Loader = (file: string) => Promise<{ default?: unknown }>;
-
-// The hash, because Node would otherwise hand back the first version that this process saw.
-const loadAsItIs: Loader = (file) => import(`${pathToFileURL(file)}?${hashOf(readFileSync(file))}`);
-
-/** An app's files may use its tsconfig's paths and leave out extensions, and its package may be CommonJS. */
-const loadBundled: Loader = async (file) => {
+/** Loads an app's file, which may use its tsconfig's paths, leave out extensions, and be in a CommonJS package. */
+export const loadBundled: Loader = async (file) => {
   const { outputFiles } = await build({
     ...BUNDLE_OPTIONS,
     entryPoints: [file],
@@ -54,22 +40,19 @@ async function importDefault(file: string, load: Loader): Promise<unknown> {
   return module.default;
 }
 
-/** `policy.ts` beside Pulumi.yaml; with a gate of the project's own, the file that its package.json names. */
-export async function readPolicy(projectDir: string): Promise<Policy> {
-  const isOwn = hasOwnGate(projectDir);
-  const file = isOwn
-    ? createRequire(join(projectDir, "package.json")).resolve("#policy")
-    : join(projectDir, "policy.ts");
+export async function readPolicy(file: string, load: Loader): Promise<Policy> {
   if (!existsSync(file)) throw new Error(`${file} is missing. realmgate init writes one.`);
-  return definePolicy((await importDefault(file, isOwn ? loadAsItIs : loadBundled)) as PolicyInput);
+  return definePolicy((await importDefault(file, load)) as PolicyInput);
 }
 
-/** Each `*.table.ts` declares one table. An app may have such files for its own database, which do not import ours. */
-export async function readTables(dir: string, kind: "app" | "own-gate"): Promise<TableDeclaration[]> {
-  const files = listSources(dir).flatMap((path) => (/\.table\.[jt]s$/.test(path) ? join(dir, path) : []));
+export const tableFilesIn = (dir: string): string[] =>
+  listSources(dir).flatMap((path) => (/\.table\.[jt]s$/.test(path) ? join(dir, path) : []));
+
+/** Returns the one table that each of these files declares. */
+export async function readTables(files: string[], load: Loader): Promise<TableDeclaration[]> {
   const tables: TableDeclaration[] = [];
-  for (const file of files.filter((path) => kind === "own-gate" || textOf(path).includes("realmgate/next"))) {
-    const table = await importDefault(file, kind === "app" ? loadBundled : loadAsItIs);
+  for (const file of files) {
+    const table = await importDefault(file, load);
     if (!isRecord(table) || typeof table.name !== "string" || typeof table.audit !== "boolean") {
       throw new Error(`${file} must have "export default defineTable({ … })".`);
     }
@@ -79,4 +62,10 @@ export async function readTables(dir: string, kind: "app" | "own-gate"): Promise
     tables.push({ name: table.name, audit: table.audit });
   }
   return tables;
+}
+
+/** Returns an app's tables. It may also have `*.table.ts` files for its own database, which do not import ours. */
+export function readAppTables(appDir: string): Promise<TableDeclaration[]> {
+  const ours = tableFilesIn(appDir).filter((file) => textOf(file).includes("realmgate/next"));
+  return readTables(ours, loadBundled);
 }

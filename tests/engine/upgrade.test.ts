@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { writeArchive } from "../../infra/build/archive.ts";
-import { readTables } from "../../infra/build/declarations.ts";
+import { readOwnTables } from "../../infra/first-release/declarations.ts";
 import { useFolder } from "../support/command.ts";
 import { checkOutRelease } from "../support/releases.ts";
 import { PULUMI } from "./support/cli.ts";
@@ -31,7 +31,7 @@ async function standInBuild() {
   mkdirSync(join(assetsDir, "_next/static"), { recursive: true });
   const assets = ["_next/static/first.js"];
   writeFileSync(join(assetsDir, assets[0]), "first");
-  const tables = await readTables(join(folder, "web"), "own-gate");
+  const tables = await readOwnTables(join(folder, "web"));
   return { serverZip: archive, authorizerZip: archive, auditZip: archive, assetsDir, assets, tables };
 }
 

@@ -1,5 +1,5 @@
-// The entry point around a web/ that enforces the policy in its own proxy.ts. It takes out of each request what would
-// make Next.js render another route than the one that was judged.
+// The entry point that infra/first-release/ puts around a project's own web/, which enforces the policy in its proxy.ts.
+// It takes out of each request what would make Next.js render another route than the one that was judged.
 import type { APIGatewayProxyEvent } from "aws-lambda";
 import { isInternalHeader, isInternalQueryKey } from "./next-server/internal-fields.ts";
 

@@ -2,14 +2,16 @@
 import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Policy } from "../../authorizer/policy/rules.ts";
-import { writeArchive } from "./archive.ts";
-import { AUTHORIZER_DIR, bundle, runtimeModule } from "./bundle.ts";
-import { readTables } from "./declarations.ts";
-import { hashOf, hashSources, isEnvFile, listFiles, listSources, textOf } from "./files.ts";
-import { unlessFresh } from "./fresh.ts";
-import { DIRECT_UPLOAD_LIMIT, type GateBuild } from "./output.ts";
-import { checkPublicFiles } from "./policy-checks.ts";
-import { runBuild } from "./run.ts";
+import { writeArchive } from "../build/archive.ts";
+import { AUTHORIZER_DIR, bundle, runtimeModule } from "../build/bundle.ts";
+import { hashOf, hashSources, isEnvFile, listFiles, listSources, textOf } from "../build/files.ts";
+import { unlessFresh } from "../build/fresh.ts";
+import { DIRECT_UPLOAD_LIMIT, type GateBuild } from "../build/output.ts";
+import { runBuild } from "../build/run.ts";
+import { readOwnTables } from "./declarations.ts";
+import { checkPublicFiles } from "./public-files.ts";
+
+const SHARED_BUILD_DIR = join(import.meta.dirname, "../build");
 
 function archiveServer(built: string, serverZip: string, entry: string): void {
   const serverDir = join(built, "server-functions", "default");
@@ -30,15 +32,15 @@ export async function buildOwnGate(projectDir: string, policy: Policy, outDir: s
   const [serverZip, auditZip] = [join(outDir, "server.zip"), join(outDir, "audit.zip")];
   const [assetsDir, tablesFile] = [join(outDir, "assets"), join(outDir, "tables.json")];
 
-  const entry = bundle(runtimeModule("own-gate"));
+  const entry = bundle(runtimeModule("first-release"));
   const inlined = Object.entries(process.env).filter(([name]) => name.startsWith("NEXT_PUBLIC_"));
   const sources = hashOf(
-    ...[import.meta.dirname, AUTHORIZER_DIR, webDir].map(hashSources),
+    ...[import.meta.dirname, SHARED_BUILD_DIR, AUTHORIZER_DIR, webDir].map(hashSources),
     textOf(join(projectDir, "package-lock.json")),
     JSON.stringify([entry, policy, inlined.sort()]),
   );
   await unlessFresh([serverZip, assetsDir, auditZip, tablesFile], sources, async () => {
-    writeFileSync(tablesFile, JSON.stringify(await readTables(webDir, "own-gate")));
+    writeFileSync(tablesFile, JSON.stringify(await readOwnTables(webDir)));
     writeArchive(auditZip, { "index.mjs": bundle(join(webDir, "lib/audit/processor.ts")) });
     const variables = { SOURCES_HASH: sources.slice(0, 20) };
     await runBuild({ label: "the project's web/", command: "open-next build", cwd: webDir, variables });
