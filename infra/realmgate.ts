@@ -7,20 +7,22 @@ import { Assets } from "./aws/assets.ts";
 import { Audit } from "./aws/audit.ts";
 import { Cdn } from "./aws/cdn.ts";
 import { pointDomain, validatedCertificate } from "./aws/domain.ts";
-import { createFinisher } from "./aws/finisher.ts";
 import { createWebAcl } from "./aws/firewall.ts";
-import type { Grant, Vpc } from "./aws/function.ts";
-import { checkGateFits, createGate } from "./aws/gate.ts";
+import type { Access, Grant, Vpc } from "./aws/function.ts";
+import { createGate } from "./aws/gate.ts";
+import type { GateKind } from "./aws/gate-kind.ts";
 import { Gateway } from "./aws/gateway.ts";
 import { APP_RESPONSES, authorizerResponses } from "./aws/gateway-responses.ts";
 import { Monitoring } from "./aws/monitoring.ts";
-import { RequestAuthorizer, type RequestAuthorizerArgs } from "./aws/request-authorizer.ts";
+import { RequestAuthorizer } from "./aws/request-authorizer.ts";
 import { Routes } from "./aws/routes.ts";
 import { Secrets } from "./aws/secrets.ts";
+import { shippedGate } from "./aws/shipped-gate.ts";
 import { Tables } from "./aws/tables.ts";
-import type { AppBuild } from "./build/output.ts";
+import type { AppBuild, HostedApp } from "./build/output.ts";
 import { type CheckedSettings, checkSettings } from "./config/check.ts";
 import type { Settings } from "./config/settings.ts";
+import { firstReleaseGate } from "./first-release/gate.ts";
 
 export interface RealmgateArgs extends Settings {
   /** What to deploy, from `buildApp`. */
@@ -73,7 +75,8 @@ export class Realmgate extends pulumi.ComponentResource {
   ) {
     const settings = checkSettings(given);
     checkBuildFits(build.app, settings);
-    checkGateFits(build, settings);
+    const gateKind = build.isGuarded ? shippedGate(build) : firstReleaseGate(build);
+    gateKind.checkSettings(settings);
     super("realmgate:index:Realmgate", name, {}, opts);
     this.#name = name;
     this.#settings = settings;
@@ -83,36 +86,32 @@ export class Realmgate extends pulumi.ComponentResource {
     const hasClients = settings.clients.length > 0;
 
     const appTables = [...build.tables, ...(build.app?.tables ?? [])];
-    const tables = new Tables(name, { appTables, protect, hasEndedTable: Boolean(build.isGuarded) }, child);
-    const secrets = new Secrets(
-      name,
-      { ...settings, parameterPrefix: this.#parameterPrefix, tracksDeclarations: Boolean(build.isGuarded) },
-      child,
-    );
+    const tables = new Tables(name, { appTables, protect }, child);
+    const revocations = gateKind.createRevocationList(name, tables, settings);
+    const secrets = new Secrets(name, { ...settings, parameterPrefix: this.#parameterPrefix, gateKind }, child);
     const assets = new Assets(`${name}-assets`, { build, protect }, child);
     const gateway = new Gateway(name, child);
-    const distribution = this.#distribute(assets, gateway, build);
+    const distribution = this.#distribute(assets, gateway, build.app, gateKind);
     const baseUrl = pulumi.interpolate`https://${settings.domain ?? distribution.domainName}`;
 
-    const shared = { baseUrl, settings, secrets, tables, after: [...assets.files, distribution] };
-    const gate = createGate(`${name}-server`, { ...shared, build }, this);
+    const shared = { baseUrl, settings, secrets, tables, revocations, after: [...assets.files, distribution] };
+    const gate = createGate(`${name}-server`, { ...shared, build, environment: gateKind.gateEnvironment }, this);
     // The app and the authorizer follow the gate, so that their new instances get its keys as they now are.
     const ofApp = { ...shared, assets, grants: appGrants, vpc: appVpc, parameterPrefix: this.#parameterPrefix };
     const app =
       build.app && createApp(`${name}-app`, { ...ofApp, app: build.app, after: [...shared.after, gate.lambda] }, this);
     this.appFunction = app?.lambda;
     this.appRole = app?.role;
-    const ended = tables.accessToEnded(settings.keyGeneration);
     const { environment, grants } = this.#baseUrlForAuthorizer(baseUrl);
     const authorizer = new RequestAuthorizer(
       `${name}-authorizer`,
       {
         environment: {
           ...environment,
-          ...ended.environment,
-          RENEW_TOKENS: build.isGuarded || app ? "true" : undefined,
+          ...revocations.verifierAccess.environment,
+          ...gateKind.authorizerEnvironment,
         },
-        grants: [...grants, ...ended.grants],
+        grants: [...grants, ...revocations.verifierAccess.grants],
         after: [gate.lambda],
         code: new pulumi.asset.FileArchive(build.authorizerZip),
         restApi: gateway.api,
@@ -136,14 +135,7 @@ export class Realmgate extends pulumi.ComponentResource {
       { archive: build.auditZip, tables, retentionDays, logRetentionDays },
       child,
     );
-    const finisher =
-      build.finisherZip && tables.ended
-        ? createFinisher(
-            `${name}-finisher`,
-            { archive: build.finisherZip, authTable: tables.auth, endedTable: tables.ended, settings },
-            this,
-          )
-        : undefined;
+    const finisher = revocations.createFinisher(`${name}-finisher`, this);
     const watched = {
       api: gateway.api,
       routes,
@@ -174,7 +166,12 @@ export class Realmgate extends pulumi.ComponentResource {
     this.registerOutputs({ ...this.outputs });
   }
 
-  #distribute(assets: Assets, gateway: Gateway, { app, isGuarded }: AppBuild): aws.cloudfront.Distribution {
+  #distribute(
+    assets: Assets,
+    gateway: Gateway,
+    app: HostedApp | undefined,
+    gateKind: GateKind,
+  ): aws.cloudfront.Distribution {
     const name = this.#name;
     const { domain, hostedZoneId, waf } = this.#settings;
     const certificateArn =
@@ -186,7 +183,7 @@ export class Realmgate extends pulumi.ComponentResource {
         assets,
         gateway: gateway.origin,
         app,
-        cachesPublished: Boolean(isGuarded),
+        publishedBehaviours: gateKind.publishedBehaviours,
         appTimeoutSeconds: this.#settings.appTimeoutSeconds,
         domain: domain && certificateArn ? { name: domain, certificateArn } : undefined,
         webAclArn: waf ? createWebAcl(name, this).arn : undefined,
@@ -197,7 +194,7 @@ export class Realmgate extends pulumi.ComponentResource {
     return distribution;
   }
 
-  #baseUrlForAuthorizer(baseUrl: pulumi.Output<string>): Pick<RequestAuthorizerArgs, "environment" | "grants"> {
+  #baseUrlForAuthorizer(baseUrl: pulumi.Output<string>): Access {
     if (this.#settings.domain) return { environment: { API_BASE_URL: baseUrl }, grants: [] };
     const { name, arn } = this.#publish("cloudfront-base-url", baseUrl);
     return { environment: { SSM_PARAMETER_NAME: name }, grants: [{ actions: ["ssm:GetParameter"], resources: [arn] }] };

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { localRun } from "../build/local-run.ts";
 import type { HostedApp } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
-import type { Grant } from "./function.ts";
+import type { Access } from "./function.ts";
 import { ParameterFolder } from "./parameter-folder.ts";
 
 type AppSettings = Pick<CheckedSettings, "app" | "appEnvironment" | "appSecrets" | "appArchitecture">;
@@ -44,18 +44,13 @@ export function plainVariables({ appEnvironment }: AppSettings): Record<string, 
   );
 }
 
-export interface StoredSecrets {
-  environment: Record<string, pulumi.Input<string>>;
-  grants: Grant[];
-}
-
 /** SecureStrings, of which the function's environment holds only the names. */
 export function storeSecrets(
   name: string,
   { appSecrets }: AppSettings,
   parameterPrefix: string,
   parent: pulumi.Resource,
-): StoredSecrets {
+): Access {
   const path = `${parameterPrefix}/app-secrets`;
   const folder = new ParameterFolder(path, parent);
   const parameters = Object.entries(appSecrets).map(([variable, value]) =>

@@ -8,6 +8,7 @@ import { AppCache } from "./app-cache.ts";
 import { plainVariables, storeSecrets } from "./app-variables.ts";
 import type { Assets } from "./assets.ts";
 import { type Grant, NodeFunction, type NodeFunctionArgs, type Vpc } from "./function.ts";
+import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
 import type { Tables } from "./tables.ts";
 
@@ -18,6 +19,7 @@ export interface AppArgs {
   parameterPrefix: string;
   assets: Assets;
   tables: Tables;
+  revocations: RevocationList;
   /** The gate's, which the app is denied. */
   secrets: Secrets;
   grants: Grant[];
@@ -29,13 +31,8 @@ export interface AppArgs {
 /** Node 24 has both, and Lambda turns them off. Without them a package that requires an ES module would not load. */
 const AS_UNDER_NEXT_START = "--experimental-require-module --experimental-detect-module";
 
-/** Deleting an entry would bring a session back. */
-const CHANGES = ["BatchWrite*", "Create*", "Delete*", "Import*", "PartiQL*", "Put*", "Restore*", "Update*"].map(
-  (name) => `dynamodb:${name}`,
-);
-
 /** So that a wide grant of the owner's, such as dynamodb:* on every table, does not reach what the gate keeps. */
-function outOfReach({ tables, secrets }: AppArgs): Grant[] {
+function outOfReach({ tables, revocations, secrets }: AppArgs): Grant[] {
   const arns = [tables.auth.arn, tables.events.arn].flatMap((arn) => [arn, pulumi.interpolate`${arn}/*`]);
   // A recursive read of a parent path gives a parameter that is itself denied.
   const parents = pulumi.all(secrets.arns).apply(([arn = ""]) => {
@@ -45,7 +42,7 @@ function outOfReach({ tables, secrets }: AppArgs): Grant[] {
   });
   return [
     { actions: ["dynamodb:*"], resources: arns },
-    ...(tables.ended ? [{ actions: CHANGES, resources: [tables.ended.arn] }] : []),
+    ...revocations.appDenials,
     { actions: ["ssm:*"], resources: secrets.arns },
     { actions: ["ssm:GetParametersByPath"], resources: parents },
   ];
@@ -64,11 +61,10 @@ function codeOf(
 
 /** The user's app, in a function and a role of its own. It cannot sign a token, read a session or write the trail. */
 export function createApp(name: string, args: AppArgs, parent: pulumi.Resource): NodeFunction {
-  const { app, settings, assets, tables } = args;
+  const { app, settings, assets, tables, revocations } = args;
   const cache = new AppCache(`${name}-cache`, app, { parent });
   const secrets = storeSecrets(name, settings, args.parameterPrefix, parent);
   const own = tables.accessTo(app.tables);
-  const ended = tables.accessToEnded(settings.keyGeneration);
   const variables = plainVariables(settings);
   const appFunction = new NodeFunction(
     name,
@@ -85,7 +81,7 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...secrets.environment,
         ...cache.environment,
         ...own.environment,
-        ...ended.environment,
+        ...revocations.verifierAccess.environment,
         REALMGATE_URL: args.baseUrl,
         REALMGATE_BRAND: JSON.stringify(settings.brand),
         REALMGATE_ASSETS_BUCKET: assets.bucket.bucket,
@@ -97,7 +93,7 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...secrets.grants,
         ...cache.grants,
         ...own.grants,
-        ...ended.grants,
+        ...revocations.verifierAccess.grants,
         ...args.grants,
       ],
       denials: outOfReach(args),

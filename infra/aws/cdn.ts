@@ -1,7 +1,5 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { authPath, REALMS } from "../../authorizer/stack/realms.ts";
-import { EDGE_MAX_AGE_MS } from "../../authorizer/tokens/revocation-list.ts";
 import { type HostedApp, releaseOf } from "../build/output.ts";
 import type { Assets } from "./assets.ts";
 import { imageRequestCode, VIEWER_REQUEST_CODE } from "./edge-function.ts";
@@ -18,8 +16,8 @@ export interface CdnArgs {
   gateway: GatewayOrigin;
   app: HostedApp | undefined;
   appTimeoutSeconds: number;
-  /** Not with a project's own web/, whose own copy of the ended sessions is older. */
-  cachesPublished: boolean;
+  /** Returns the behaviours for what the gate publishes. */
+  publishedBehaviours(name: string, viewerRequest: aws.cloudfront.Function, parent: pulumi.Resource): Behaviour[];
   domain?: { name: string; certificateArn: pulumi.Input<string> };
   webAclArn?: pulumi.Input<string>;
 }
@@ -28,7 +26,7 @@ export interface CdnArgs {
 const LONGEST_READ_TIMEOUT_SECONDS = 60;
 const USUAL_READ_TIMEOUT_SECONDS = 30;
 
-type Behaviour = aws.types.input.cloudfront.DistributionOrderedCacheBehavior;
+export type Behaviour = aws.types.input.cloudfront.DistributionOrderedCacheBehavior;
 
 /** Credentials reach the function but are no part of the key: it marks whatever needed them as private. */
 function imageBehaviours(name: string, app: HostedApp | undefined, parent: pulumi.Resource): Behaviour[] {
@@ -63,43 +61,6 @@ function imageBehaviours(name: string, app: HostedApp | undefined, parent: pulum
     originRequestPolicyId: ALL_VIEWER_EXCEPT_HOST_HEADER,
     functionAssociations: [{ eventType: "viewer-request", functionArn: viewerRequest.arn }],
   }));
-}
-
-/**
- * Keys and ended sessions, so that many verifiers cost the gate as much as a few. The time is fixed here, whatever the
- * answer tells other caches. No header, cookie or query reaches the gate, so the copy is the same for everybody.
- */
-function publishedBehaviours(
-  name: string,
-  viewerRequest: aws.cloudfront.Function,
-  parent: pulumi.Resource,
-): Behaviour[] {
-  const seconds = EDGE_MAX_AGE_MS / 1000;
-  const policy = new aws.cloudfront.CachePolicy(
-    name,
-    {
-      minTtl: seconds,
-      defaultTtl: seconds,
-      maxTtl: seconds,
-      parametersInCacheKeyAndForwardedToOrigin: {
-        cookiesConfig: { cookieBehavior: "none" },
-        headersConfig: { headerBehavior: "none" },
-        queryStringsConfig: { queryStringBehavior: "none" },
-      },
-    },
-    { parent },
-  );
-  return REALMS.flatMap((realm) => ["jwks", "revoked"].map((document) => `${authPath(realm)}/${document}`)).map(
-    (pathPattern) => ({
-      pathPattern,
-      targetOriginId: "gateway",
-      viewerProtocolPolicy: "redirect-to-https",
-      allowedMethods: ["GET", "HEAD", "OPTIONS"],
-      cachedMethods: ["GET", "HEAD"],
-      cachePolicyId: policy.id,
-      functionAssociations: [{ eventType: "viewer-request", functionArn: viewerRequest.arn }],
-    }),
-  );
 }
 
 /** CloudFront: static files from the bucket, and the rest from the gateway. It caches images and keys, and never a page. */
@@ -173,7 +134,7 @@ export class Cdn extends pulumi.ComponentResource {
             compress: true,
           })),
           ...imageBehaviours(`${name}-images`, args.app, this),
-          ...(args.cachesPublished ? publishedBehaviours(`${name}-published`, viewerRequest, this) : []),
+          ...args.publishedBehaviours(`${name}-published`, viewerRequest, this),
         ],
         defaultCacheBehavior: {
           targetOriginId: "gateway",

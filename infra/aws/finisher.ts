@@ -2,13 +2,13 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { NodeFunction } from "./function.ts";
-import { tokenSettingsOf } from "./gate.ts";
 import { following, grantsToFollow, keyedBy } from "./table-stream.ts";
+import { tokenSettingsOf } from "./token-settings.ts";
 
 export interface FinisherArgs {
   archive: string;
   authTable: aws.dynamodb.Table;
-  endedTable: aws.dynamodb.Table;
+  revocationTable: aws.dynamodb.Table;
   settings: CheckedSettings;
 }
 
@@ -20,7 +20,7 @@ const ENDINGS = [
 
 /** Completes each sign-out, ending and block that a fault has cut short. It can reach no key and no secret. */
 export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.Resource): NodeFunction {
-  const { authTable, endedTable, settings } = args;
+  const { authTable, revocationTable, settings } = args;
   const finisher = new NodeFunction(
     name,
     {
@@ -29,7 +29,7 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
       timeoutSeconds: 120,
       environment: {
         AUTH_TABLE: authTable.name,
-        REALMGATE_ENDED_TABLE: endedTable.name,
+        REALMGATE_ENDED_TABLE: revocationTable.name,
         TOKEN_SETTINGS: tokenSettingsOf(settings),
       },
       logRetentionDays: settings.logRetentionDays,
@@ -44,7 +44,7 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
             },
           },
         },
-        { actions: ["dynamodb:PutItem"], resources: [endedTable.arn] },
+        { actions: ["dynamodb:PutItem"], resources: [revocationTable.arn] },
       ],
     },
     { parent },

@@ -9,6 +9,12 @@ export interface Grant {
   conditions?: Record<string, Record<string, pulumi.Input<string | string[]>>>;
 }
 
+/** What a function needs in order to use a resource: the variables that name it, and its role's statements. */
+export interface Access {
+  environment: Record<string, pulumi.Input<string>>;
+  grants: Grant[];
+}
+
 export interface Vpc {
   /** They need a way to the internet: the guard asks the gate for keys and tokens at the site's own address. */
   subnetIds: pulumi.Input<pulumi.Input<string>[]>;

@@ -1,14 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
 import type { CheckedSettings } from "../config/check.ts";
-import { declareParties } from "./declarations.ts";
 import type { Grant } from "./function.ts";
+import type { GateKind } from "./gate-kind.ts";
 import { ParameterFolder } from "./parameter-folder.ts";
 
 export interface SecretsArgs extends CheckedSettings {
   parameterPrefix: string;
-  /** False with a project's own web/, which reads none. */
-  tracksDeclarations: boolean;
+  gateKind: GateKind;
 }
 
 /** The server's secrets, as SecureStrings. Its environment holds only their names. */
@@ -43,7 +42,7 @@ export class Secrets extends pulumi.ComponentResource {
     for (const { id } of args.providers) {
       versions.push(providers.add(`${name}-providers-${id}`, id, args.providerSecrets[id] ?? "").version);
     }
-    const declarations = args.tracksDeclarations ? declareParties(`${name}-declaration`, args, this) : undefined;
+    const declarations = args.gateKind.declareParties(`${name}-declaration`, args, this);
     if (declarations)
       versions.push(own.add(`${name}-declarations`, "declarations", pulumi.jsonStringify(declarations)).version);
     // Whole, since a function's variables hold 4 KB in all.

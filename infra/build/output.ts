@@ -37,14 +37,14 @@ export interface Upload {
 export interface GateBuild {
   serverZip: string;
   auditZip: string;
-  /** A project's own web/ has none. */
+  /** The finisher's archive. A build without it gets no finisher. */
   finisherZip?: string;
   assetsDir: string;
   /** The gate's static files, by their paths below `assetsDir`. */
   assets: string[];
-  /** Only a project's own web/ declares any. */
+  /** The tables that the gate's code declares. The package's gate has none. */
   tables: TableDeclaration[];
-  /** Whether our guard is around it. A project's own web/ has its proxy.ts instead. */
+  /** True for the package's gate, which has our guard around it. Without it, the build is of a project's own web/. */
   isGuarded?: boolean;
 }
 

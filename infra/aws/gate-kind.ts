@@ -1,0 +1,24 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { CheckedSettings } from "../config/check.ts";
+import type { CdnArgs } from "./cdn.ts";
+import type { RevocationList } from "./revocation-list.ts";
+import type { Tables } from "./tables.ts";
+
+/** The parts of a stack that depend on what the code of its gate can do. */
+export interface GateKind {
+  /** Throws for settings that this gate cannot honour. */
+  checkSettings(settings: CheckedSettings): void;
+  /** Further variables for the gate's function. */
+  gateEnvironment: Record<string, string>;
+  /** Further variables for the authorizer's function. */
+  authorizerEnvironment: Record<string, string>;
+  createRevocationList(name: string, tables: Tables, settings: CheckedSettings): RevocationList;
+  /** Returns the ids of the providers' and clients' declarations, or undefined if this gate checks none. */
+  declareParties(
+    name: string,
+    settings: CheckedSettings,
+    parent: pulumi.Resource,
+  ): pulumi.Output<Record<string, string>> | undefined;
+  /** Returns CloudFront's behaviours for the keys and the revocation lists that the gate publishes. */
+  publishedBehaviours: CdnArgs["publishedBehaviours"];
+}

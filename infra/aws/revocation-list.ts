@@ -1,0 +1,52 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { CheckedSettings } from "../config/check.ts";
+import { createFinisher } from "./finisher.ts";
+import type { Access, Grant, NodeFunction } from "./function.ts";
+import type { Tables } from "./tables.ts";
+
+/** How a stack's functions reach the revocation list. */
+export interface RevocationList {
+  /** What the gate needs in order to read the list and add to it. */
+  gateAccess: Access;
+  /** What the app and the authorizer need in order to follow it. */
+  verifierAccess: Access;
+  /** What the app may not do to it, whatever its owner allows. */
+  appDenials: Grant[];
+  /** Returns the finisher, or undefined if the build has none. */
+  createFinisher(name: string, parent: pulumi.Resource): NodeFunction | undefined;
+}
+
+export interface RevocationTableArgs {
+  tables: Tables;
+  settings: CheckedSettings;
+  finisherZip: string | undefined;
+}
+
+/** Every action that changes a table. Deleting an entry would bring a session back. */
+const CHANGES = ["BatchWrite*", "Create*", "Delete*", "Import*", "PartiQL*", "Put*", "Restore*", "Update*"].map(
+  (name) => `dynamodb:${name}`,
+);
+
+/** Gives the revocation list a table apart from the auth table, so that the app and the authorizer can read it. */
+export function createRevocationTable(
+  name: string,
+  { tables, settings, finisherZip }: RevocationTableArgs,
+): RevocationList {
+  const table = tables.add(`${name}-ended`, { streamEnabled: false });
+  const environment = { REALMGATE_ENDED_TABLE: table.name };
+  const resources = [table.arn];
+  return {
+    gateAccess: { environment, grants: [{ actions: ["dynamodb:PutItem", "dynamodb:Query"], resources }] },
+    verifierAccess: {
+      // A new generation restarts a verifier, and so drops its keys.
+      environment: { ...environment, REALMGATE_KEY_GENERATION: String(settings.keyGeneration) },
+      grants: [{ actions: ["dynamodb:Query"], resources }],
+    },
+    appDenials: [{ actions: CHANGES, resources }],
+    createFinisher(finisherName, parent) {
+      if (!finisherZip) return undefined;
+      const args = { archive: finisherZip, authTable: tables.auth, revocationTable: table, settings };
+      return createFinisher(finisherName, args, parent);
+    },
+  };
+}
