@@ -51,7 +51,7 @@ export class Authorizer extends pulumi.ComponentResource {
       {
         code: new pulumi.asset.AssetArchive(assets),
         environment: { REALMGATE_CONSUMER: pulumi.jsonStringify(consumer) },
-        grants: [],
+        statements: [],
         responses: authorizerResponses(corsOriginsOf(policy)),
         restApi,
         logRetentionDays,

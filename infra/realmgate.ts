@@ -8,11 +8,12 @@ import { Audit } from "./aws/audit.ts";
 import { Cdn } from "./aws/cdn.ts";
 import { pointDomain, validatedCertificate } from "./aws/domain.ts";
 import { createWebAcl } from "./aws/firewall.ts";
-import type { Access, Grant, Vpc } from "./aws/function.ts";
+import type { Vpc } from "./aws/function.ts";
 import { createGate } from "./aws/gate.ts";
 import type { GateKind } from "./aws/gate-kind.ts";
 import { Gateway } from "./aws/gateway.ts";
 import { APP_RESPONSES, authorizerResponses } from "./aws/gateway-responses.ts";
+import type { Access, Statement } from "./aws/iam.ts";
 import { Monitoring } from "./aws/monitoring.ts";
 import { RequestAuthorizer } from "./aws/request-authorizer.ts";
 import { Routes } from "./aws/routes.ts";
@@ -33,10 +34,10 @@ export interface RealmgateArgs extends Settings {
    */
   parameterPrefix?: string;
   /**
-   * What else the app's role may do. No grant reaches the gate's tables or secrets.
+   * What else the app's role may do. None of these IAM statements reaches the gate's tables or secrets.
    * @example [{ actions: ["s3:GetObject"], resources: [pulumi.interpolate`${bucket.arn}/*`] }]
    */
-  appGrants?: Grant[];
+  appGrants?: Statement[];
   /** Runs the app's function in your VPC, to reach a database there. */
   appVpc?: Vpc;
 }
@@ -97,12 +98,12 @@ export class Realmgate extends pulumi.ComponentResource {
     const shared = { baseUrl, settings, secrets, tables, revocations, after: [...assets.files, distribution] };
     const gate = createGate(`${name}-server`, { ...shared, build, environment: gateKind.gateEnvironment }, this);
     // The app and the authorizer follow the gate, so that their new instances get its keys as they now are.
-    const ofApp = { ...shared, assets, grants: appGrants, vpc: appVpc, parameterPrefix: this.#parameterPrefix };
+    const ofApp = { ...shared, assets, statements: appGrants, vpc: appVpc, parameterPrefix: this.#parameterPrefix };
     const app =
       build.app && createApp(`${name}-app`, { ...ofApp, app: build.app, after: [...shared.after, gate.lambda] }, this);
     this.appFunction = app?.lambda;
     this.appRole = app?.role;
-    const { environment, grants } = this.#baseUrlForAuthorizer(baseUrl);
+    const { environment, statements } = this.#baseUrlForAuthorizer(baseUrl);
     const authorizer = new RequestAuthorizer(
       `${name}-authorizer`,
       {
@@ -111,7 +112,7 @@ export class Realmgate extends pulumi.ComponentResource {
           ...revocations.verifierAccess.environment,
           ...gateKind.authorizerEnvironment,
         },
-        grants: [...grants, ...revocations.verifierAccess.grants],
+        statements: [...statements, ...revocations.verifierAccess.statements],
         after: [gate.lambda],
         code: new pulumi.asset.FileArchive(build.authorizerZip),
         restApi: gateway.api,
@@ -195,9 +196,12 @@ export class Realmgate extends pulumi.ComponentResource {
   }
 
   #baseUrlForAuthorizer(baseUrl: pulumi.Output<string>): Access {
-    if (this.#settings.domain) return { environment: { API_BASE_URL: baseUrl }, grants: [] };
+    if (this.#settings.domain) return { environment: { API_BASE_URL: baseUrl }, statements: [] };
     const { name, arn } = this.#publish("cloudfront-base-url", baseUrl);
-    return { environment: { SSM_PARAMETER_NAME: name }, grants: [{ actions: ["ssm:GetParameter"], resources: [arn] }] };
+    return {
+      environment: { SSM_PARAMETER_NAME: name },
+      statements: [{ actions: ["ssm:GetParameter"], resources: [arn] }],
+    };
   }
 
   #publish(key: string, value: pulumi.Output<string>): aws.ssm.Parameter {

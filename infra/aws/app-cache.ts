@@ -2,7 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { CACHE_ENTRIES, cacheBitsOf, type HostedApp, PRERENDERED_PACKS } from "../build/output.ts";
 import { blockPublicAccess } from "./buckets.ts";
-import type { Grant } from "./function.ts";
+import type { Statement } from "./iam.ts";
 import { KEYED_BY_PK_AND_SK } from "./tables.ts";
 
 /** S3 expires by prefix, and cannot say "all but this one". These prefixes cover every string of bits but the given. */
@@ -18,7 +18,7 @@ export class AppCache extends pulumi.ComponentResource {
   /** What must be in place before this build runs. */
   readonly contents: pulumi.Resource[] = [];
   readonly environment: Record<string, pulumi.Input<string>>;
-  readonly grants: Grant[];
+  readonly statements: Statement[];
   readonly #name: string;
   readonly #bits: string;
   readonly #accessBlock: pulumi.Resource;
@@ -42,7 +42,7 @@ export class AppCache extends pulumi.ComponentResource {
 
     this.environment = { CACHE_BUCKET_NAME: this.bucket.bucket, REALMGATE_TAGS_TABLE: tags.name };
     const below = (prefix: string) => [pulumi.interpolate`${this.bucket.arn}/${prefix}*`];
-    this.grants = [
+    this.statements = [
       { actions: ["s3:GetObject", "s3:PutObject"], resources: below(CACHE_ENTRIES) },
       { actions: ["s3:GetObject"], resources: below(PRERENDERED_PACKS) },
       // Without it, S3 answers 403 for an entry that is merely missing.

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { localRun } from "../build/local-run.ts";
 import type { HostedApp } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
-import type { Access } from "./function.ts";
+import type { Access } from "./iam.ts";
 import { ParameterFolder } from "./parameter-folder.ts";
 
 type AppSettings = Pick<CheckedSettings, "app" | "appEnvironment" | "appSecrets" | "appArchitecture">;
@@ -56,9 +56,9 @@ export function storeSecrets(
   const parameters = Object.entries(appSecrets).map(([variable, value]) =>
     folder.add(`${name}-secret-${variable}`, variable, value),
   );
-  if (parameters.length === 0) return { environment: {}, grants: [] };
+  if (parameters.length === 0) return { environment: {}, statements: [] };
   // An instance reads its secrets once. Their versions change the environment, which makes Lambda start new ones.
   const versions = parameters.map(({ version }) => version);
   const listed = { prefix: `${path}/`, names: Object.keys(appSecrets), versions };
-  return { environment: { REALMGATE_SECRETS: pulumi.jsonStringify(listed) }, grants: folder.grants };
+  return { environment: { REALMGATE_SECRETS: pulumi.jsonStringify(listed) }, statements: folder.statements };
 }

@@ -7,7 +7,8 @@ import type { CheckedSettings } from "../config/check.ts";
 import { AppCache } from "./app-cache.ts";
 import { plainVariables, storeSecrets } from "./app-variables.ts";
 import type { Assets } from "./assets.ts";
-import { type Grant, NodeFunction, type NodeFunctionArgs, type Vpc } from "./function.ts";
+import { NodeFunction, type NodeFunctionArgs, type Vpc } from "./function.ts";
+import type { Statement } from "./iam.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
 import type { Tables } from "./tables.ts";
@@ -22,7 +23,8 @@ export interface AppArgs {
   revocations: RevocationList;
   /** The gate's, which the app is denied. */
   secrets: Secrets;
-  grants: Grant[];
+  /** The owner's `appGrants`. */
+  statements: Statement[];
   vpc: Vpc | undefined;
   /** The static files and what serves them, so that no page names a file that is not there yet. */
   after: pulumi.Resource[];
@@ -31,8 +33,8 @@ export interface AppArgs {
 /** Node 24 has both, and Lambda turns them off. Without them a package that requires an ES module would not load. */
 const AS_UNDER_NEXT_START = "--experimental-require-module --experimental-detect-module";
 
-/** So that a wide grant of the owner's, such as dynamodb:* on every table, does not reach what the gate keeps. */
-function outOfReach({ tables, revocations, secrets }: AppArgs): Grant[] {
+/** Returns the denials that keep a wide statement of the owner's, such as dynamodb:* on every table, from the gate's data. */
+function outOfReach({ tables, revocations, secrets }: AppArgs): Statement[] {
   const arns = [tables.auth.arn, tables.events.arn].flatMap((arn) => [arn, pulumi.interpolate`${arn}/*`]);
   // A recursive read of a parent path gives a parameter that is itself denied.
   const parents = pulumi.all(secrets.arns).apply(([arn = ""]) => {
@@ -88,13 +90,13 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         // Tells the local stack whose .env files to read.
         REALMGATE_APP_FOLDER: localRun() && app.folder,
       },
-      grants: [
+      statements: [
         { actions: ["s3:GetObject"], resources: [pulumi.interpolate`${assets.bucket.arn}/*`] },
-        ...secrets.grants,
-        ...cache.grants,
-        ...own.grants,
-        ...revocations.verifierAccess.grants,
-        ...args.grants,
+        ...secrets.statements,
+        ...cache.statements,
+        ...own.statements,
+        ...revocations.verifierAccess.statements,
+        ...args.statements,
       ],
       denials: outOfReach(args),
       vpc: args.vpc,

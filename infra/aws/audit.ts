@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { NodeFunction } from "./function.ts";
-import { following, grantsToFollow, keyedBy } from "./table-stream.ts";
+import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
 import type { Tables } from "./tables.ts";
 
 export interface AuditArgs {
@@ -45,8 +45,8 @@ export class Audit extends pulumi.ComponentResource {
           DEAD_LETTERS_URL: this.deadLetters.url,
         },
         logRetentionDays: args.logRetentionDays,
-        grants: [
-          ...grantsToFollow(sources.map(({ table }) => table)),
+        statements: [
+          ...statementsToFollow(sources.map(({ table }) => table)),
           { actions: ["dynamodb:PutItem"], resources: [tables.events.arn] },
           { actions: ["sqs:SendMessage"], resources: [this.deadLetters.arn] },
         ],

@@ -2,7 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { NodeFunction } from "./function.ts";
-import { following, grantsToFollow, keyedBy } from "./table-stream.ts";
+import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
 import { tokenSettingsOf } from "./token-settings.ts";
 
 export interface FinisherArgs {
@@ -33,8 +33,8 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
         TOKEN_SETTINGS: tokenSettingsOf(settings),
       },
       logRetentionDays: settings.logRetentionDays,
-      grants: [
-        ...grantsToFollow([authTable]),
+      statements: [
+        ...statementsToFollow([authTable]),
         {
           actions: ["GetItem", "UpdateItem", "DeleteItem", "Query"].map((action) => `dynamodb:${action}`),
           resources: [authTable.arn],

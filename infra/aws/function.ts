@@ -1,19 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { Architecture } from "../build/output.ts";
-
-export interface Grant {
-  actions: string[];
-  resources: pulumi.Input<pulumi.Input<string>[]>;
-  /** As IAM's `Condition`. */
-  conditions?: Record<string, Record<string, pulumi.Input<string | string[]>>>;
-}
-
-/** What a function needs in order to use a resource: the variables that name it, and its role's statements. */
-export interface Access {
-  environment: Record<string, pulumi.Input<string>>;
-  grants: Grant[];
-}
+import { policyDocument, type Statement, trustPolicy } from "./iam.ts";
 
 export interface Vpc {
   /** They need a way to the internet: the guard asks the gate for keys and tokens at the site's own address. */
@@ -26,7 +14,7 @@ const MAX_ENVIRONMENT_BYTES = 4096;
 const MAX_POLICY_CHARACTERS = 10_240;
 
 // Lambda asks for these on every resource.
-const NETWORK_GRANT: Grant = {
+const NETWORK_INTERFACES: Statement = {
   actions: [
     "ec2:CreateNetworkInterface",
     "ec2:DescribeNetworkInterfaces",
@@ -38,24 +26,10 @@ const NETWORK_GRANT: Grant = {
   resources: ["*"],
 };
 // The function's own code need not have them.
-const NETWORK_DENIAL: Grant = { ...NETWORK_GRANT, conditions: { Null: { "lambda:SourceFunctionArn": "false" } } };
-
-export function policyDocument(grants: Grant[], denials: Grant[] = []): pulumi.Output<string> {
-  const statements = (Effect: string, list: Grant[]) =>
-    list.map(({ actions, resources, conditions }) => ({
-      Effect,
-      Action: actions,
-      Resource: resources,
-      Condition: conditions,
-    }));
-  const Statement = [...statements("Allow", grants), ...statements("Deny", denials)];
-  return pulumi.jsonStringify({ Version: "2012-10-17", Statement });
-}
-
-export function trustPolicy(service: string): string {
-  const statement = { Effect: "Allow", Principal: { Service: service }, Action: "sts:AssumeRole" };
-  return JSON.stringify({ Version: "2012-10-17", Statement: [statement] });
-}
+const NETWORK_DENIAL: Statement = {
+  ...NETWORK_INTERFACES,
+  conditions: { Null: { "lambda:SourceFunctionArn": "false" } },
+};
 
 export interface NodeFunctionArgs {
   /** An archive whose `index.mjs` exports `handler`, or its copy in S3. */
@@ -66,9 +40,9 @@ export interface NodeFunctionArgs {
   timeoutSeconds: number;
   environment: Record<string, pulumi.Input<string> | undefined>;
   /** All that it may do besides writing its own log. */
-  grants: Grant[];
-  /** What no grant may give it. */
-  denials?: Grant[];
+  statements: Statement[];
+  /** What it is denied, whatever those allow. */
+  denials?: Statement[];
   vpc?: Vpc;
   logRetentionDays: number;
   /** What must be in place before new code runs. */
@@ -114,7 +88,7 @@ export class NodeFunction extends pulumi.ComponentResource {
 
   constructor(name: string, args: NodeFunctionArgs, opts?: pulumi.ComponentResourceOptions) {
     super("realmgate:aws:NodeFunction", name, {}, opts);
-    const { code, vpc, grants, denials = [] } = args;
+    const { code, vpc, statements, denials = [] } = args;
     const child = { parent: this };
     this.logGroup = new aws.cloudwatch.LogGroup(name, { retentionInDays: args.logRetentionDays }, child);
     const ownLog = {
@@ -123,8 +97,8 @@ export class NodeFunction extends pulumi.ComponentResource {
     };
     this.role = new aws.iam.Role(name, { assumeRolePolicy: trustPolicy("lambda.amazonaws.com") }, child);
     const document = vpc
-      ? policyDocument([ownLog, ...grants, NETWORK_GRANT], [...denials, NETWORK_DENIAL])
-      : policyDocument([ownLog, ...grants], denials);
+      ? policyDocument([ownLog, ...statements, NETWORK_INTERFACES], [...denials, NETWORK_DENIAL])
+      : policyDocument([ownLog, ...statements], denials);
     const policy = document.apply((text) => fittingRole(name, text));
     const rolePolicy = new aws.iam.RolePolicy(name, { role: this.role.name, policy }, child);
 

@@ -3,7 +3,8 @@ import { perRealm } from "../../authorizer/stack/realms.ts";
 import type { GateBuild } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
 import { agentRealms } from "../config/clients.ts";
-import { type Grant, NodeFunction } from "./function.ts";
+import { NodeFunction } from "./function.ts";
+import type { Statement } from "./iam.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
 import { ITEM_ACTIONS, type Tables } from "./tables.ts";
@@ -23,12 +24,12 @@ export interface GateArgs {
 }
 
 // No Scan anywhere, and no write to the audit trail.
-function grantsFor({ build, secrets, tables, revocations }: GateArgs): Grant[] {
+function statementsFor({ build, secrets, tables, revocations }: GateArgs): Statement[] {
   return [
-    ...secrets.grants,
+    ...secrets.statements,
     { actions: ITEM_ACTIONS, resources: [tables.auth.arn] },
-    ...revocations.gateAccess.grants,
-    ...tables.accessTo(build.tables).grants,
+    ...revocations.gateAccess.statements,
+    ...tables.accessTo(build.tables).statements,
     { actions: ["dynamodb:Query"], resources: [tables.events.arn] },
   ];
 }
@@ -69,7 +70,7 @@ export function createGate(name: string, args: GateArgs, parent: pulumi.Resource
       memorySize: 1024,
       timeoutSeconds: 28, // inside the gateway's 29 s and CloudFront's 30 s
       environment: { ...environmentFor(args), ...args.environment },
-      grants: grantsFor(args),
+      statements: statementsFor(args),
       logRetentionDays: args.settings.logRetentionDays,
       after: args.after,
     },

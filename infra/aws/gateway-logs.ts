@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { policyDocument, trustPolicy } from "./function.ts";
+import { policyDocument, trustPolicy } from "./iam.ts";
 
 // No header and no query, which is where tokens and codes travel. The latency is a number, for the metric filter.
 export const ACCESS_LOG_FORMAT = JSON.stringify({

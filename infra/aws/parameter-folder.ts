@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Grant } from "./function.ts";
+import type { Statement } from "./iam.ts";
 
 /** How much of a role's 10,240 characters may go to naming one folder's parameters. */
 const MAX_NAMED_CHARACTERS = 1200;
@@ -49,7 +49,7 @@ export class ParameterFolder {
   }
 
   /** To read these and no others. The tag keeps out what another stack or a person has put below the path. */
-  get grants(): Grant[] {
+  get statements(): Statement[] {
     if (this.#arns.length === 0) return [];
     const tagged = { StringEquals: { [`aws:ResourceTag/${FOLDER_TAG}`]: this.#path } };
     const conditions = this.#namesEach ? undefined : tagged;

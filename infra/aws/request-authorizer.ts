@@ -5,7 +5,7 @@ import type { ResponseSettings } from "./gateway-responses.ts";
 import { Snapshot } from "./snapshot.ts";
 
 export interface RequestAuthorizerArgs
-  extends Pick<NodeFunctionArgs, "code" | "environment" | "grants" | "logRetentionDays" | "after"> {
+  extends Pick<NodeFunctionArgs, "code" | "environment" | "statements" | "logRetentionDays" | "after"> {
   restApi: { id: pulumi.Input<string>; executionArn: pulumi.Input<string> };
   responses: ResponseSettings[];
 }

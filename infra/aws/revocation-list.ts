@@ -1,7 +1,8 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { createFinisher } from "./finisher.ts";
-import type { Access, Grant, NodeFunction } from "./function.ts";
+import type { NodeFunction } from "./function.ts";
+import type { Access, Statement } from "./iam.ts";
 import type { Tables } from "./tables.ts";
 
 /** How a stack's functions reach the revocation list. */
@@ -11,7 +12,7 @@ export interface RevocationList {
   /** What the app and the authorizer need in order to follow it. */
   verifierAccess: Access;
   /** What the app may not do to it, whatever its owner allows. */
-  appDenials: Grant[];
+  appDenials: Statement[];
   /** Returns the finisher, or undefined if the build has none. */
   createFinisher(name: string, parent: pulumi.Resource): NodeFunction | undefined;
 }
@@ -36,11 +37,11 @@ export function createRevocationTable(
   const environment = { REALMGATE_ENDED_TABLE: table.name };
   const resources = [table.arn];
   return {
-    gateAccess: { environment, grants: [{ actions: ["dynamodb:PutItem", "dynamodb:Query"], resources }] },
+    gateAccess: { environment, statements: [{ actions: ["dynamodb:PutItem", "dynamodb:Query"], resources }] },
     verifierAccess: {
       // A new generation restarts a verifier, and so drops its keys.
       environment: { ...environment, REALMGATE_KEY_GENERATION: String(settings.keyGeneration) },
-      grants: [{ actions: ["dynamodb:Query"], resources }],
+      statements: [{ actions: ["dynamodb:Query"], resources }],
     },
     appDenials: [{ actions: CHANGES, resources }],
     createFinisher(finisherName, parent) {

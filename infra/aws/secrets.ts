@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
 import type { CheckedSettings } from "../config/check.ts";
-import type { Grant } from "./function.ts";
 import type { GateKind } from "./gate-kind.ts";
+import type { Statement } from "./iam.ts";
 import { ParameterFolder } from "./parameter-folder.ts";
 
 export interface SecretsArgs extends CheckedSettings {
@@ -13,9 +13,9 @@ export interface SecretsArgs extends CheckedSettings {
 /** The server's secrets, as SecureStrings. Its environment holds only their names. */
 export class Secrets extends pulumi.ComponentResource {
   readonly environment: Record<string, pulumi.Output<string>> = {};
-  /** To read them. */
-  readonly grants: Grant[];
-  /** To deny them. A pattern among these may match more, so they are not for a grant. */
+  /** The statements that allow reading them. */
+  readonly statements: Statement[];
+  /** Their ARNs, for a denial only: a pattern among these may match more. */
   readonly arns: pulumi.Output<string>[];
 
   constructor(name: string, args: SecretsArgs, opts?: pulumi.ComponentResourceOptions) {
@@ -53,7 +53,7 @@ export class Secrets extends pulumi.ComponentResource {
       const value = pulumi.jsonStringify({ ...client, secret, declaration });
       versions.push(clients.add(`${name}-clients-${client.id}`, client.id, value).version);
     }
-    this.grants = [own, providers, clients].flatMap(({ grants }) => grants);
+    this.statements = [own, providers, clients].flatMap(({ statements }) => statements);
     this.arns = [own, providers, clients].flatMap(({ resources }) => resources);
     this.environment.PARAMETER_PREFIX = pulumi.output(args.parameterPrefix);
     // An instance reads its secrets once. A changed environment makes Lambda start new ones.

@@ -1,8 +1,8 @@
 import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Grant } from "./function.ts";
+import type { Statement } from "./iam.ts";
 
-export const grantsToFollow = (tables: aws.dynamodb.Table[]): Grant[] => [
+export const statementsToFollow = (tables: aws.dynamodb.Table[]): Statement[] => [
   {
     actions: ["dynamodb:DescribeStream", "dynamodb:GetRecords", "dynamodb:GetShardIterator"],
     // A stream's ARN changes when it is turned on again.

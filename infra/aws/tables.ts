@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { TableDeclaration } from "../build/output.ts";
-import type { Access } from "./function.ts";
+import type { Access } from "./iam.ts";
 
 export interface TablesArgs {
   appTables: TableDeclaration[];
@@ -79,7 +79,7 @@ export class Tables extends pulumi.ComponentResource {
       environment: {
         APP_TABLES: pulumi.jsonStringify(Object.fromEntries(own.map(({ name, table }) => [name, table.name]))),
       },
-      grants: own.length > 0 ? [{ actions: ITEM_ACTIONS, resources: own.map(({ table }) => table.arn) }] : [],
+      statements: own.length > 0 ? [{ actions: ITEM_ACTIONS, resources: own.map(({ table }) => table.arn) }] : [],
     };
   }
 }

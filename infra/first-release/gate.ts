@@ -6,8 +6,8 @@ import type { CheckedSettings } from "../config/check.ts";
 
 /** The list of a project's own web/, which keeps it in the auth table. Verifiers only fetch what it publishes. */
 const LIST_IN_AUTH_TABLE: RevocationList = {
-  gateAccess: { environment: {}, grants: [] },
-  verifierAccess: { environment: {}, grants: [] },
+  gateAccess: { environment: {}, statements: [] },
+  verifierAccess: { environment: {}, statements: [] },
   appDenials: [],
   createFinisher: () => undefined,
 };

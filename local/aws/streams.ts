@@ -55,7 +55,7 @@ function recordOf({ table, key, before, after }: ItemChange, sequenceNumber: big
   };
 }
 
-/** Connects the tables' streams to their functions. Like AWS, it refuses a mapping whose role lacks a grant. */
+/** Connects the tables' streams to their functions. Like AWS, it refuses a mapping whose role lacks a permission. */
 export async function createStreams({ resources, tables, functions, iam, stateFile, log }: StreamsOptions) {
   const saved = readState<StreamState>(stateFile);
   const state: StreamState = { backlogs: {}, queues: {} };
