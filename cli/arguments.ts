@@ -2,7 +2,7 @@ import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import { isRealm, REALMS, type Realm } from "../authorizer/stack/realms.ts";
 import { cleanUrl } from "../authorizer/support/urls.ts";
 
-/** The command was called wrongly, which has an exit code of its own. */
+/** The error for a command that was called wrongly, which has an exit code of its own. */
 export class UsageError extends Error {}
 
 export function readArguments<const Options extends ParseArgsOptionsConfig>(

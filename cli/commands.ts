@@ -1,7 +1,7 @@
 export interface Command {
   usage: string;
   summary: string;
-  /** Loaded only when it runs, so that `token` does not wait for Pulumi. */
+  /** Loads the command, only when it is to run, so that `token` does not wait for Pulumi. */
   load(): Promise<{ run(args: string[]): Promise<void> }>;
 }
 

@@ -35,7 +35,7 @@ function methodFrom(typed: string): string {
   return method;
 }
 
-/** Not through `URL`, which would tidy away what the policy refuses. */
+/** Returns the path of what was typed. It avoids `URL`, which would tidy away what the policy refuses. */
 function pathFrom(typed: string): string {
   const path = typed
     .trim()
@@ -79,7 +79,7 @@ async function currentSite(): Promise<Site & { routes?: string[] }> {
   };
 }
 
-/** As the guard decides before routing: the first refusal among the path's names, or else the last admission. */
+/** Decides as the guard does before routing: the first refusal among the path's names, or else the last admission. */
 function decideAt(site: Site, method: string, address: string, callers: Caller[]): Decision {
   const policy = policyByAddress(site);
   return namesOf(address, site)

@@ -24,14 +24,14 @@ export interface Project {
 const isProject = (dir: string): boolean =>
   existsSync(join(dir, "Pulumi.yaml")) && ["policy.ts", FIRST_RELEASE_MARK].some((file) => existsSync(join(dir, file)));
 
-/** The project that the current folder is in, if it is in one. */
+/** Returns the project that the current folder is in, or undefined if it is in none. */
 export function enclosingProject(): string | undefined {
   for (let dir = process.cwd(); dir !== dirname(dir); dir = dirname(dir)) {
     if (isProject(dir)) return dir;
   }
 }
 
-/** Outside any project, the sample app, which the package brings ready built. */
+/** Returns the enclosing project or, outside any, the sample app, which the package brings ready built. */
 export function findProject(): Project {
   const dir = enclosingProject();
   if (dir || EXTENSION === ".ts") return { dir: dir ?? PACKAGE_DIR };

@@ -24,7 +24,7 @@ interface Issued {
   realm: Realm;
 }
 
-async function asPerson({ url, audience, ...asked }: Asked): Promise<Issued> {
+async function asUser({ url, audience, ...asked }: Asked): Promise<Issued> {
   const [login] = findLogins(url, asked.realm);
   if (!login) throw new Error("You are not signed in there. Run: realmgate login <url>");
   const { site, realm, session } = login;
@@ -48,6 +48,6 @@ async function asMachine(client: string, { url, audience, realm = "internal" }: 
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readArguments(args, OPTIONS, 1);
   const asked = { ...values, url: positionals[0] };
-  const issued = await (values.client === undefined ? asPerson(asked) : asMachine(values.client, asked));
+  const issued = await (values.client === undefined ? asUser(asked) : asMachine(values.client, asked));
   console.log(values.json ? JSON.stringify(issued) : printable(issued.token));
 }

@@ -49,9 +49,9 @@ export interface RealmgateOutputs {
   url: pulumi.Output<string>;
   /** Where the domain's CNAME points, when DNS is not in Route 53. */
   cloudfrontDomain: pulumi.Output<string>;
-  /** It refuses callers that did not come through CloudFront. */
+  /** The gateway's own address. It refuses callers that did not come through CloudFront. */
   gatewayUrl: pulumi.Output<string>;
-  /** To enter in each provider's app, by the provider's id. */
+  /** The callback URL to enter in each provider's app, by the provider's id. */
   callbackUrls: pulumi.Output<CallbackUrls>;
   /** All that another team needs. Nothing in it is secret. */
   auth: pulumi.Output<AuthOutput>;
@@ -59,10 +59,10 @@ export interface RealmgateOutputs {
   authParameter: pulumi.Output<string>;
 }
 
-/** The whole site: CloudFront, the gateway, the authorizer, the gate, the app, the tables and the audit trail. */
+/** The whole site: CloudFront, the gateway, the authorizer, the gate, the app, the tables and the audit log. */
 export class Realmgate extends pulumi.ComponentResource {
   readonly outputs: RealmgateOutputs;
-  /** Both are absent in a stack with no app. */
+  /** The app's function and, below, its role. Both are undefined in a stack with no app. */
   readonly appFunction: aws.lambda.Function | undefined;
   readonly appRole: aws.iam.Role | undefined;
   readonly #name: string;

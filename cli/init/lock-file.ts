@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 
 /**
- * npm would raise a package of the app to the version that realmgate wants, whenever the app's range allows it. With
- * this strategy it puts realmgate's own below realmgate, and the lock file holds each later `npm install` to that.
+ * The arguments with which npm puts realmgate's own packages below realmgate, to which the lock file holds each later
+ * `npm install`. Otherwise it would raise a package of the app to realmgate's version, whenever the app's range allows.
  */
 const ADD_BESIDE = ["install", "--package-lock-only", "--install-strategy=shallow"];
 

@@ -67,7 +67,7 @@ function manifest(name: string, realmgate: string): string {
   });
 }
 
-/** Without the two options by which the starter reaches the package's sources in a clone. */
+/** Returns the starter's tsconfig, less the two options by which it reaches the package's sources in a clone. */
 function tsconfig(): string {
   const config = starterJson<{ compilerOptions: Record<string, unknown> }>("tsconfig.json");
   delete config.compilerOptions.paths;

@@ -19,7 +19,7 @@ function requireRoom(dir: string, paths: string[]): void {
   );
 }
 
-/** Writes nothing unless there is room for every file and packing has worked. */
+/** Writes the plan's files, but none unless there is room for all and packing has worked. */
 export async function writePlan({ dir, files, tarball, manifest }: Plan, pack: () => Promise<Buffer>): Promise<void> {
   requireRoom(dir, [...Object.keys(files), ...(tarball ? [tarball] : [])]);
   const all = tarball ? { ...files, [tarball]: await pack() } : files;

@@ -6,13 +6,13 @@ export interface Answer {
   status: number;
   headers: Headers;
   text: string;
-  /** Empty when the answer is not a JSON object. */
+  /** The answer's JSON object, or an empty one if it is anything else. */
   json: Record<string, unknown>;
 }
 
 interface Options {
   bearer?: string;
-  /** Makes it a POST. */
+  /** The request's body, which makes it a POST. */
   body?: object | URLSearchParams;
   timeoutMs?: number;
 }
@@ -28,7 +28,10 @@ function objectIn(text: string): Record<string, unknown> {
 
 let hasChosenProxy = false;
 
-/** Node's `fetch` ignores HTTPS_PROXY and NO_PROXY until it is told. Plain http is loopback, which no proxy reaches. */
+/**
+ * Makes `fetch` follow HTTPS_PROXY and NO_PROXY, which Node otherwise ignores. Plain http is loopback, which no proxy
+ * reaches.
+ */
 function honourProxySettings(): void {
   const { https_proxy, HTTPS_PROXY, no_proxy, NO_PROXY } = process.env;
   const proxy = (https_proxy || HTTPS_PROXY)?.trim();
@@ -41,7 +44,9 @@ function honourProxySettings(): void {
   http.setGlobalProxyFromEnv({ HTTPS_PROXY: address, NO_PROXY: no_proxy || NO_PROXY });
 }
 
-/** It follows no redirect, so a credential goes to the site that was named and no other. */
+/**
+ * Sends a request to the site. It follows no redirect, so a credential goes to the site that was named and no other.
+ */
 export async function ask(
   site: string,
   path: string,

@@ -8,7 +8,7 @@ import { NO_BODY_PATH, NO_BODY_PATIENCE_MS, type Surveyed } from "./smoke-site.t
 
 export interface Check {
   name: string;
-  /** Throws what is wrong. */
+  /** Runs the check, and throws what is wrong. */
   run(site: string): Promise<void>;
   lookAt: string;
 }

@@ -5,20 +5,24 @@ import { PROVIDER_IDS, perRealm, REALMS, type Realm, signInPath } from "../../au
 import { enclosingProject } from "../project.ts";
 import { ask } from "./site.ts";
 
-/** AWS says that a key which was just added to a usage plan can take a few minutes to work. */
+/** How long to wait for a key that was just added to a usage plan. AWS says that it can take a few minutes to work. */
 const NEW_KEY_PATIENCE_MS = 5 * 60_000;
 const NEW_KEY_POLL_MS = 3000;
 
-/** The gate answers a POST here with 202 and a GET with 405, as an MCP server does, and gives neither a body. */
+/**
+ * The path where the gate answers a POST with 202 and a GET with 405, as an MCP server does, and gives neither a body.
+ */
 export const NO_BODY_PATH = "/sso/public/no-body";
-/** Well short of the function's own limit, which would end a hung answer as if all were well. */
+/**
+ * How long to wait there: well short of the function's own limit, which would end a hung answer as if all were well.
+ */
 export const NO_BODY_PATIENCE_MS = 10_000;
 
 export interface Surveyed {
-  /** False for an older gate, and for a project's own web/. */
+  /** Whether the site serves `NO_BODY_PATH`, which an earlier release's gate may not. */
   hasNoBodyPath: boolean;
   providers: Record<Realm, string[]>;
-  /** Known when the command runs in the project. */
+  /** The policy, if the command runs in the project. */
   policy?: Policy;
 }
 

@@ -5,7 +5,10 @@ import { blockPublicAccess } from "./buckets.ts";
 import type { Statement } from "./iam.ts";
 import { KEYED_BY_PK_AND_SK } from "./tables.ts";
 
-/** S3 expires by prefix, and cannot say "all but this one". These prefixes cover every string of bits but the given. */
+/**
+ * Returns prefixes that cover every string of bits but the given. S3 expires by prefix, and cannot say "all but this
+ * one".
+ */
 export function otherPrefixes(bits: string): string[] {
   return [...bits].map((bit, index) => bits.slice(0, index) + (bit === "0" ? "1" : "0"));
 }

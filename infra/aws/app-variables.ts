@@ -8,7 +8,7 @@ import { ParameterFolder } from "./parameter-folder.ts";
 
 type AppSettings = Pick<CheckedSettings, "app" | "appEnvironment" | "appSecrets" | "appArchitecture">;
 
-/** The component and the build are given the settings apart, so they could disagree. */
+/** Refuses a build that was made with other settings. The component and the build are given theirs apart. */
 export function checkBuildFits(
   app: HostedApp | undefined,
   { appEnvironment, appSecrets, ...settings }: AppSettings,
@@ -29,7 +29,7 @@ export function checkBuildFits(
   );
 }
 
-/** Whoever may describe a function can read its variables. */
+/** Returns `appEnvironment`, and refuses a secret in it: whoever may describe a function can read its variables. */
 export function plainVariables({ appEnvironment }: AppSettings): Record<string, pulumi.Input<string>> {
   const unlessSecret = async (name: string, value: pulumi.Output<string>): Promise<pulumi.Output<string>> => {
     if (await pulumi.isSecret(value))
@@ -44,7 +44,7 @@ export function plainVariables({ appEnvironment }: AppSettings): Record<string, 
   );
 }
 
-/** SecureStrings, of which the function's environment holds only the names. */
+/** Stores `appSecrets` as SecureStrings, of which the function's environment holds only the names. */
 export function storeSecrets(
   name: string,
   { appSecrets }: AppSettings,

@@ -21,7 +21,7 @@ export interface AppArgs {
   assets: Assets;
   tables: Tables;
   revocations: RevocationList;
-  /** The gate's, which the app is denied. */
+  /** The gate's secrets, which the app is denied. */
   secrets: Secrets;
   /** The owner's `appGrants`. */
   statements: Statement[];
@@ -30,7 +30,10 @@ export interface AppArgs {
   after: pulumi.Resource[];
 }
 
-/** Node 24 has both, and Lambda turns them off. Without them a package that requires an ES module would not load. */
+/**
+ * The flags for two features that Node 24 has and Lambda turns off. Without them a package that requires an ES module
+ * would not load.
+ */
 const AS_UNDER_NEXT_START = "--experimental-require-module --experimental-detect-module";
 
 /** Returns the denials that keep a wide statement of the owner's, such as dynamodb:* on every table, from the gate's data. */
@@ -61,7 +64,7 @@ function codeOf(
   return new aws.s3.BucketObjectv2(`${name}-code`, upload, { parent: cache });
 }
 
-/** The user's app, in a function and a role of its own. It cannot sign a token, read a session or write the trail. */
+/** Creates the app's function, whose role cannot sign a token, read a session or write the audit log. */
 export function createApp(name: string, args: AppArgs, parent: pulumi.Resource): NodeFunction {
   const { app, settings, assets, tables, revocations } = args;
   const cache = new AppCache(`${name}-cache`, app, { parent });

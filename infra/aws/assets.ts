@@ -11,7 +11,10 @@ export interface AssetsArgs {
   protect: boolean;
 }
 
-/** The gate and the app share /_next/static, where a name stands for its content. A framework chunk may be in both. */
+/**
+ * Returns the gate's and the app's files. They share /_next/static, where a name stands for its content, and a
+ * framework chunk may be in both.
+ */
 function uploadsOf({ assets, assetsDir, app }: AssetsArgs["build"]): Upload[] {
   const uploads = new Map<string, Upload>(assets.map((key) => [key, { key, file: join(assetsDir, key) }]));
   for (const upload of app?.files ?? []) {

@@ -14,7 +14,7 @@ export interface AuditArgs {
 // Rate counters and index entries share the auth table, and are not worth an invocation.
 const AUDITED_AUTH_ITEMS = keyedBy("user#", "session#", "keys#", "machine#");
 
-/** Turns the tables' streams into the audit trail. Only this function may write the events table. */
+/** Turns the tables' streams into the audit log. Only this function may write the events table. */
 export class Audit extends pulumi.ComponentResource {
   readonly processor: NodeFunction;
   readonly deadLetters: aws.sqs.Queue;

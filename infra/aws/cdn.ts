@@ -22,13 +22,16 @@ export interface CdnArgs {
   webAclArn?: pulumi.Input<string>;
 }
 
-/** The most that CloudFront allows without a raised quota. */
+/** The longest wait for an origin that CloudFront allows without a raised quota. */
 const LONGEST_READ_TIMEOUT_SECONDS = 60;
 const USUAL_READ_TIMEOUT_SECONDS = 30;
 
 export type Behaviour = aws.types.input.cloudfront.DistributionOrderedCacheBehavior;
 
-/** Credentials reach the function but are no part of the key: it marks whatever needed them as private. */
+/**
+ * Returns the behaviours that cache images. Credentials reach the function but are no part of the key: it marks
+ * whatever needed them as private.
+ */
 function imageBehaviours(name: string, app: HostedApp | undefined, parent: pulumi.Resource): Behaviour[] {
   if (!app?.imagePath) return [];
   const code = imageRequestCode(app.imagePath, releaseOf(app.releaseHash));

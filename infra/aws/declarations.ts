@@ -6,7 +6,10 @@ import { bareIssuer, COMMAND_LINE_CLIENT } from "../../authorizer/stack/declared
 import { PROVIDER_IDS } from "../../authorizer/stack/realms.ts";
 import type { CheckedSettings } from "../config/check.ts";
 
-/** With the most providers and clients, and their longest ids, these still fit one parameter. */
+/**
+ * The length of a declaration's id. With the most providers and clients, and their longest ids, all still fit one
+ * parameter.
+ */
 const ID_LENGTH = 8;
 
 /** Returns each provider and client by its key, with the settings whose change makes it another. */

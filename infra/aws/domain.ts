@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 
-/** CloudFront takes certificates and web ACLs from this region alone. */
+/** The one region from which CloudFront takes certificates and web ACLs. */
 export const CLOUDFRONT_REGION = "us-east-1";
 
 /** Requests a certificate and proves the domain through DNS. The ARN resolves once it is issued. */

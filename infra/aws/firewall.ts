@@ -5,7 +5,7 @@ import { CLOUDFRONT_REGION } from "./domain.ts";
 
 type Rule = aws.types.input.wafv2.WebAclRule;
 
-/** From one address in five minutes: a hundred requests each for an office of 300. */
+/** The most requests from one address in five minutes: a hundred each for an office of 300. */
 const RATE_LIMIT = 30_000;
 
 // These would turn away ordinary use, so they only count.
@@ -14,7 +14,7 @@ const COUNTED_COMMON_RULES = [
   "SizeRestrictions_QUERYSTRING", // Entra's codes and our return addresses can pass 2 KB
   "SizeRestrictions_Cookie_HEADER", // two tokens and two sessions can pass 10 KB
   "SizeRestrictions_BODY", // the app sets its own limits
-  "CrossSiteScripting_BODY", // people may save text that looks like markup
+  "CrossSiteScripting_BODY", // users may save text that looks like markup
   "CrossSiteScripting_COOKIE", // a random token can look like markup too
   "GenericLFI_BODY", // or like a path
   "GenericRFI_BODY", // or that holds an address
@@ -69,11 +69,11 @@ function rateRule(name: string, priority: number, limit: number, scope?: ReturnT
   };
 }
 
-// Authorizers and guards fetch keys, revocations and renewed tokens from Lambda's shared addresses, where a block would
-// refuse everybody. So those three have a far higher limit, and meet no other rule.
+// Authorizers and guards fetch keys, revocations and refreshed tokens from Lambda's shared addresses, where a block
+// would refuse everybody. So those three have a far higher limit, and meet no other rule.
 const PUBLISHED_DOCUMENT_RULES: Rule[] = [
   rateRule("published-documents-rate", 0, 10 * RATE_LIMIT, issuerEndpoints("jwks|revoked")),
-  // Apart, since a stranger's made-up cookies cause renewals, and must not use up what keys need.
+  // Apart, since a stranger's made-up cookies cause refreshes, and must not use up what keys need.
   rateRule("renewals-rate", 1, 10 * RATE_LIMIT, issuerEndpoints("token")),
   {
     name: "published-documents",

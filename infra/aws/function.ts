@@ -4,13 +4,16 @@ import type { Architecture } from "../build/output.ts";
 import { policyDocument, type Statement, trustPolicy } from "./iam.ts";
 
 export interface Vpc {
-  /** They need a way to the internet: the guard asks the gate for keys and tokens at the site's own address. */
+  /**
+   * The subnets, which need a way to the internet: the guard asks the gate for keys and tokens at the site's own
+   * address.
+   */
   subnetIds: pulumi.Input<pulumi.Input<string>[]>;
   securityGroupIds: pulumi.Input<pulumi.Input<string>[]>;
 }
 
 const MAX_ENVIRONMENT_BYTES = 4096;
-/** For all of a role's inline policies together. IAM does not count white space. */
+/** IAM's limit for all of a role's inline policies together. It does not count white space. */
 const MAX_POLICY_CHARACTERS = 10_240;
 
 // Lambda asks for these on every resource.

@@ -23,7 +23,7 @@ export interface GateArgs {
   after: pulumi.Resource[];
 }
 
-// No Scan anywhere, and no write to the audit trail.
+// No Scan anywhere, and no write to the audit log.
 function statementsFor({ build, secrets, tables, revocations }: GateArgs): Statement[] {
   return [
     ...secrets.statements,

@@ -24,8 +24,8 @@ const LOG_ACTIONS = [
 ];
 
 /**
- * API Gateway writes every API's logs in a region with one role. So this role serves them all, is set once and never
- * set back, and outlives the stack: whichever stack set it last, no other loses its logs.
+ * Sets the one role with which API Gateway writes every API's logs in a region. So it serves them all, is set once and
+ * never set back, and outlives the stack: whichever stack set it last, no other loses its logs.
  */
 export function setGatewayLogRole(name: string, parent: pulumi.Resource): aws.apigateway.Account {
   const kept = { parent, retainOnDelete: true };

@@ -27,8 +27,8 @@ const CANNOT_CHECK = json(
 );
 
 /**
- * A 401 or a 503 comes of a thrown error, which tells the gateway nothing of the rule. So with several origins in the
- * policy, any origin may read these two fixed sentences.
+ * Returns an answer's CORS headers. A 401 or a 503 comes of a thrown error, which tells the gateway nothing of the
+ * rule. So with several origins in the policy, any origin may read these two fixed sentences.
  */
 function readableBy(origins: string[], source?: string): Record<string, string> {
   if (origins.length === 0) return {};
@@ -40,7 +40,7 @@ function readableBy(origins: string[], source?: string): Record<string, string> 
 
 /**
  * What the gateway answers for the authorizer, by response type.
- * @param origins All that the policy lists in `cors`.
+ * @param origins All origins that the policy lists in `cors`.
  */
 export function authorizerResponses(origins: string[]): ResponseSettings[] {
   const unauthorized = json("unauthorized", "Sign in, or send a valid token as Authorization: Bearer.");
@@ -59,7 +59,7 @@ export function authorizerResponses(origins: string[]): ResponseSettings[] {
 
 const GATEWAYS_OWN = '{"message":$context.error.messageString,"reason":"gateway"}';
 
-/** Its other answers, in our own API. */
+/** The gateway's other answers, in our own API. */
 export const APP_RESPONSES: ResponseSettings[] = [
   response(
     "INVALID_API_KEY",

@@ -6,7 +6,7 @@ export const STAGE_NAME = "live";
 export interface GatewayOrigin {
   domainName: pulumi.Output<string>;
   path: string;
-  /** Only CloudFront knows it, and every method asks for it. */
+  /** The key that every method asks for. Only CloudFront knows it. */
   apiKey: pulumi.Output<string>;
 }
 

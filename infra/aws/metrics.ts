@@ -12,7 +12,7 @@ type MetricArgs = awsx.classic.cloudwatch.MetricArgs;
 export interface Watched {
   api: aws.apigateway.RestApi;
   routes: Routes;
-  /** By their labels in names: the gate is "server". */
+  /** The functions that serve requests, by their labels in names: the gate is "server". */
   servers: { server: NodeFunction; app?: NodeFunction };
   authorizer: NodeFunction;
   audit: Audit;
@@ -22,7 +22,7 @@ export interface Watched {
 export interface Metrics {
   requests: Metric;
   serverErrors: Metric;
-  /** A crash or timeout after a stream has begun is no 5xx. */
+  /** Each server's errors, since a crash or timeout after a stream has begun is no 5xx. */
   crashes: Record<string, Metric>;
   latency: Metric;
   throttles: Record<string, Metric>;

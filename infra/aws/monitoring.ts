@@ -10,7 +10,7 @@ export interface MonitoringArgs extends Watched {
 interface Alarm {
   metric: Metric;
   threshold: number;
-  /** Five-minute periods in a row. */
+  /** How many five-minute periods in a row raise the alarm. */
   periods: number;
   meaning: string;
 }

@@ -41,14 +41,14 @@ export class ParameterFolder {
     return this.#namedCharacters <= MAX_NAMED_CHARACTERS;
   }
 
-  /** For a denial. With many parameters they also match whatever else is below the path. */
+  /** The parameters' ARNs, for a denial. With many parameters they also match whatever else is below the path. */
   get resources(): pulumi.Output<string>[] {
     if (this.#namesEach) return this.#arns;
     // Made from all of them, so that a policy waits until each has its tag.
     return [pulumi.all(this.#arns).apply(([arn = ""]) => arn.replace(/[^/]+$/, "*"))];
   }
 
-  /** To read these and no others. The tag keeps out what another stack or a person has put below the path. */
+  /** The statements that allow reading these and no others. The tag keeps out what others have put below the path. */
   get statements(): Statement[] {
     if (this.#arns.length === 0) return [];
     const tagged = { StringEquals: { [`aws:ResourceTag/${FOLDER_TAG}`]: this.#path } };

@@ -14,7 +14,7 @@ export interface RequestAuthorizerArgs
 export class RequestAuthorizer extends pulumi.ComponentResource {
   readonly function: NodeFunction;
   readonly id: pulumi.Output<string>;
-  /** Changes whenever the API needs a new deployment. */
+  /** A value that changes whenever the API needs a new deployment. */
   readonly trigger: pulumi.Output<string>;
 
   constructor(name: string, args: RequestAuthorizerArgs, opts?: pulumi.ComponentResourceOptions) {

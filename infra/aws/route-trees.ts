@@ -12,7 +12,7 @@ export interface Tree {
   isAuthorized: boolean;
 }
 
-/** The gate's too, in a stack with clients. */
+/** The further paths that the gate serves in a stack with clients. */
 export const METADATA_PATHS = [RESOURCE_METADATA_PATH, `${SERVER_METADATA_PATH}/api`];
 
 const LABELS = new Map([
@@ -25,7 +25,10 @@ function withAncestors(path: string): string[] {
   return path.split("/").map((_, index, segments) => segments.slice(0, index + 1).join("/"));
 }
 
-/** Parents first. Each ancestor is a tree too, so that nothing depends on the gateway going back up from a dead end. */
+/**
+ * Returns the trees, parents first. Each ancestor is a tree too, so that nothing depends on the gateway going back up
+ * from a dead end.
+ */
 export function treesOf(app: { basePath: string } | undefined, hasClients = false): Tree[] {
   const gatePaths = [...GATE_PATHS, ...(hasClients ? METADATA_PATHS : [])];
   const apiRoots = ["/api", ...(app?.basePath ? [`${app.basePath}/api`] : [])];

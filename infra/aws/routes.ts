@@ -121,7 +121,7 @@ export class Routes extends pulumi.ComponentResource {
     );
   }
 
-  /** An API key opens a stage only through a usage plan. */
+  /** Gives CloudFront's API key a usage plan, without which a key opens no stage. */
   #admitCloudFront(): void {
     const { api, apiKey } = this.#args.gateway;
     const apiStages = [{ apiId: api.id, stage: this.stage.stageName }];

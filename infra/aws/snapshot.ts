@@ -4,8 +4,8 @@ import * as pulumi from "@pulumi/pulumi";
 type ResourceClass<Args, Made> = new (name: string, args: Args, opts?: pulumi.CustomResourceOptions) => Made;
 
 /**
- * A stage serves a snapshot of its API, taken when a deployment is made. Whatever is declared through this class is in
- * the deployment's trigger, so no setting can change without reaching the stage.
+ * The parts of an API that its stage serves, as they were when a deployment was made. Whatever is declared through this
+ * class is in the deployment's trigger, so no setting can change without reaching the stage.
  */
 export class Snapshot {
   readonly #parts: unknown[] = [];
@@ -27,7 +27,7 @@ export class Snapshot {
     return resource;
   }
 
-  /** Known only once every part exists, which also makes the deployment wait for them. */
+  /** Returns a hash of the parts. It is known only once each exists, which also makes the deployment wait for them. */
   hash(): pulumi.Output<string> {
     return pulumi.jsonStringify(this.#parts).apply((json) => createHash("sha256").update(json).digest("hex"));
   }

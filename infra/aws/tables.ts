@@ -22,16 +22,16 @@ export const KEYED_BY_PK_AND_SK = {
   ],
 };
 
-/** No Scan. */
+/** The actions on a table's items. Scan is not among them. */
 export const ITEM_ACTIONS = ["GetItem", "PutItem", "UpdateItem", "DeleteItem", "Query"].map(
   (name) => `dynamodb:${name}`,
 );
 
-/** Every table has the same keys and no secondary index, so a change of the app never replaces one. */
+/** The stack's tables. All have the same keys and no secondary index, so a change of the app never replaces one. */
 export class Tables extends pulumi.ComponentResource {
-  /** People, sessions, keys and rate counters. */
+  /** Users, sessions, keys and rate counters. */
   readonly auth: aws.dynamodb.Table;
-  /** The audit trail. */
+  /** The audit log. */
   readonly events: aws.dynamodb.Table;
   readonly app: AppTable[];
   /** The variables in which functions find the tables' names. */

@@ -1,4 +1,4 @@
-// Whether a policy opens the gate's admin pages to more people than it can have meant.
+// Whether a policy opens the gate's admin pages to more users than it can have meant.
 
 import { decide } from "../../authorizer/policy/decision.ts";
 import { METHODS, type Method, type Policy } from "../../authorizer/policy/rules.ts";
@@ -12,7 +12,7 @@ const withNoRole = (realm: Realm): Caller[] => [
   { realm, roles: [], iss: "", aud: "", sub: "", sid: "", iat: 0, exp: 0, name: "" },
 ];
 
-/** The widest first. That all staff may look can be meant, so only their writes count. */
+/** The groups to warn of, the widest first. That all staff may look can be meant, so only their writes count. */
 const CROWDS = [
   { who: "anyone, with no sign-in,", callers: [], methods: METHODS },
   { who: "every user of the public realm, such as any GitHub user,", callers: withNoRole("public"), methods: METHODS },

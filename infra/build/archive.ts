@@ -9,7 +9,10 @@ const MODES = { file: 0o100644, program: 0o100755, link: 0o120777 };
 // Zip keeps local time, so a local date gives the same bytes in every time zone.
 const fixedDate = (): Date => new Date(2000, 0, 1);
 
-/** A link's content is its target. pnpm's layout, and Next.js's own for external packages, need links to stay links. */
+/**
+ * A file of an archive. A link's content is its target: pnpm's layout, and Next.js's own for external packages, need
+ * links to stay links.
+ */
 export type ArchiveFile = string | Uint8Array | { kind: "link" | "program"; content: string | Uint8Array };
 export type ArchiveFiles = Record<string, ArchiveFile>;
 

@@ -2,7 +2,7 @@ import { extname, relative, resolve, sep } from "node:path";
 import { type BuildOptions, buildSync } from "esbuild";
 import type { Policy } from "../../authorizer/policy/rules.ts";
 
-/** The code is TypeScript in a clone, and JavaScript below lib/ in the installed package. */
+/** The code's extension: it is TypeScript in a clone, and JavaScript below lib/ in the installed package. */
 const EXTENSION = extname(import.meta.filename);
 export const IS_CLONE = EXTENSION === ".ts";
 export const PACKAGE_DIR = resolve(import.meta.dirname, IS_CLONE ? "../.." : "../../..");

@@ -22,7 +22,7 @@ export function hashOf(...parts: (string | Uint8Array)[]): string {
   return hash.digest("hex");
 }
 
-/** For a file that may not fit in memory. */
+/** Returns the hash of a file that may not fit in memory. */
 export async function hashOfFile(file: string): Promise<string> {
   const hash = createHash("sha256");
   for await (const chunk of createReadStream(file)) hash.update(chunk);

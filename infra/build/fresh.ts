@@ -16,7 +16,7 @@ export async function unlessFresh(
   writeFileSync(stamp, sources);
 }
 
-/** Stacks that start side by side share one build. */
+/** Runs `work` while it holds the folder's lock, so that stacks that start side by side share one build. */
 export async function aloneIn<T>(dir: string, work: () => Promise<T>): Promise<T> {
   mkdirSync(dir, { recursive: true });
   const retries = { retries: 4800, factor: 1, minTimeout: 250 };

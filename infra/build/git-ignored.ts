@@ -8,7 +8,7 @@ import { textOf } from "./files.ts";
 export function ignoredIn(folder: string): (path: string) => boolean {
   const rulesByDir = new Map<string, ignore.Ignore>();
 
-  /** A deeper file's rules win over those above it. */
+  /** Whether the rules in `dir` or above ignore the target. A deeper file's rules win over those above it. */
   function isIgnored(dir: string, target: string, mark: string): boolean {
     const rules = rulesByDir.get(dir) ?? ignore().add(textOf(join(dir, ".gitignore")));
     rulesByDir.set(dir, rules);

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { PACKAGE_DIR } from "./bundle.ts";
 import { checkInstallsToNodeModules } from "./package-manager.ts";
 
-/** Before it, a route did not settle its parameters in one place. */
+/** The oldest Next.js that is hosted. Before it, a route did not settle its parameters in one place. */
 const OLDEST = "15.5";
 
 const versionIn = (manifest: string): { version: string; devDependencies: { next: string } } =>

@@ -1,16 +1,21 @@
 import type { Site } from "../../authorizer/policy/site.ts";
 
 export const HASHED_FILES = "_next/static/";
-/** Below this, the assets bucket holds files that only the app's function may read. */
+/** The prefix in the assets bucket of the files that only the app's function may read. */
 export const GUARDED_FILES = "_guarded/";
-/** A larger archive reaches Lambda through S3. */
+/** The size of the largest archive that Lambda takes directly. A larger one reaches it through S3. */
 export const DIRECT_UPLOAD_LIMIT = 50 * 1024 * 1024;
 
-/** In the cache's bucket: the entries that the app writes, and what its builds rendered, which it may only read. */
+/**
+ * The prefixes in the cache's bucket: of the entries that the app writes, and of what its builds rendered, which it may
+ * only read.
+ */
 export const CACHE_ENTRIES = "cache/";
 export const PRERENDERED_PACKS = "prerendered/";
 
-/** A build's prefix starts with 16 bits, so that a few lifecycle rules can name every prefix but one. */
+/**
+ * Returns the 16 bits that a build's prefix starts with, so that a few lifecycle rules can name every prefix but one.
+ */
 export const cacheBitsOf = (buildHash: string): string =>
   Number.parseInt(buildHash.slice(0, 4), 16).toString(2).padStart(16, "0");
 
@@ -58,7 +63,7 @@ export interface HostedApp extends Pick<Site, "basePath"> {
   /** CloudFront path patterns for those files that it may serve by itself. */
   pathPatterns: string[];
   imagePath?: string;
-  /** Of its routes and public files. */
+  /** The paths of its routes and public files. */
   paths?: string[];
   /** Prerendered pages and fetched data, in one file. Absent under `--dev`. */
   prerendered?: Upload;
@@ -75,7 +80,7 @@ export interface HostedApp extends Pick<Site, "basePath"> {
 /** A finished build. */
 export interface AppBuild extends GateBuild {
   authorizerZip: string;
-  /** All that the policy lists in `cors`. */
+  /** All origins that the policy lists in `cors`. */
   corsOrigins?: string[];
   app?: HostedApp;
 }

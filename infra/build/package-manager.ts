@@ -63,7 +63,10 @@ function usedIn(dir: string): PackageManager | undefined {
     : ((named.length > 0 ? named : MANAGERS).find(hasLeftMarks) ?? named[0]);
 }
 
-/** A member of a workspace has its lock file further up, but not beyond its repository. */
+/**
+ * Returns the package manager and the folder that it installs from, or undefined if none is in use. A member of a
+ * workspace has its lock file further up, but not beyond its repository.
+ */
 function installOf(dir: string): { manager: PackageManager; root: string } | undefined {
   const manager = usedIn(dir);
   if (manager) return { manager, root: dir };

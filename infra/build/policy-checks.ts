@@ -25,7 +25,7 @@ function checkNothingIsHidden({ basePath, routes, publicFiles }: NextFacts): voi
   );
 }
 
-/** A prefix that names an address in place of a route would protect nothing, or one language alone. */
+/** Refuses a prefix that names an address in place of a route, which would protect nothing, or one language alone. */
 function checkPrefixesNameRoutes({ rules }: Policy, { basePath, locales, routes }: NextFacts): void {
   for (const { prefix } of rules.filter((rule) => !isGatePath(rule.prefix))) {
     const locale = locales.find((name) => isAtOrBelow(`/${name.toLowerCase()}`, prefix.toLowerCase()));
@@ -40,7 +40,9 @@ function checkPrefixesNameRoutes({ rules }: Policy, { basePath, locales, routes 
   }
 }
 
-/** With i18n the guard takes the locale off first, so a `*` that was meant for it would protect nothing. */
+/**
+ * Refuses a `*` that was meant for the locale. With i18n the guard takes that off first, so it would protect nothing.
+ */
 function checkNoWildcardIsALocale({ rules }: Policy, facts: NextFacts): void {
   const rule =
     facts.locales.length > 0 && rules.find((one) => one.prefix.startsWith("/*/") && coversNothing(one, facts));
@@ -50,7 +52,9 @@ function checkNoWildcardIsALocale({ rules }: Policy, facts: NextFacts): void {
   );
 }
 
-/** An edge route settles its parameters in a sandbox, out of the guard's sight. So no rule may depend on them. */
+/**
+ * Refuses a rule that depends on an edge route's parameters, which are settled in a sandbox, out of the guard's sight.
+ */
 function checkNoRuleNamesAnEdgeParameter(policy: Policy, { edgeRoutes }: NextFacts): void {
   for (const route of edgeRoutes) {
     const variants = accessByRoute(policy, [route]).map(({ rules }) => rules);

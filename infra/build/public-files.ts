@@ -4,7 +4,7 @@ import { rulesFor } from "../../authorizer/policy/matching.ts";
 import type { Policy } from "../../authorizer/policy/rules.ts";
 import type { NextFacts } from "./next/facts.ts";
 
-/** Each takes a CloudFront behaviour, of which a distribution has few. */
+/** The most path patterns for public/. Each takes a CloudFront behaviour, of which a distribution has few. */
 const MOST_PATTERNS = 20;
 // What a CloudFront path pattern can hold, less its wildcards and "+", which S3 reads as a space.
 const PATTERN_SAFE = /^[\w.$~@:-]+$/;

@@ -5,14 +5,14 @@ import type { Policy, Rule } from "../../authorizer/policy/rules.ts";
 import { GATE_PATHS, isGatePath } from "../../authorizer/stack/gate-paths.ts";
 import type { NextFacts } from "./next/facts.ts";
 
-/** Stands for a value that no rule names. */
+/** A segment that stands for any value that no rule names. */
 const ANY = "!";
 
 const isDynamic = (segment: string): boolean => segment.startsWith("[");
 const isCatchAll = (segment: string): boolean => segment.includes("[...");
 const pathOf = (segments: string[]): string => `/${segments.join("/")}`;
 
-/** The route, narrowed to the addresses that this rule covers; nothing, when it covers none. */
+/** Returns the route, narrowed to the addresses that this rule covers, or undefined if it covers none. */
 function narrowed(route: string, { prefix, exact }: Rule): string | undefined {
   const [own, named] = [segmentsOf(route), segmentsOf(prefix)];
   const last = own.at(-1) ?? "";
@@ -28,13 +28,16 @@ const sampleOf = (route: string): string =>
   pathOf(segmentsOf(route).map((segment) => (isDynamic(segment) ? ANY : segment)));
 
 export interface RouteAccess {
-  /** With a rule's own value in a dynamic segment, where that value is treated apart. */
+  /** The route, with a rule's own value in a dynamic segment where that value is treated apart. */
   route: string;
-  /** All must admit the caller. With none, the policy's default decides. */
+  /** The rules that must all admit the caller. With none, the policy's default decides. */
   rules: Rule[];
 }
 
-/** @param policy As its owner wrote it, since routes leave out basePath and locales too. */
+/**
+ * Returns the rules of each route. Give the policy as its owner wrote it, since routes leave out basePath and locales
+ * too.
+ */
 export function accessByRoute(policy: Policy, routes: string[]): RouteAccess[] {
   const variants = routes.toSorted().flatMap((route) => {
     const bare = route.replace(/\/\[\[\.\.\.[^/]+$/, "") || "/";
@@ -82,7 +85,7 @@ function missedBy(policy: Policy, route: string): Rule | undefined {
   });
 }
 
-/** What looks like a mistake in the policy. */
+/** Returns a warning for each thing that looks like a mistake in the policy. */
 export function policyWarnings(policy: Policy, facts: NextFacts): string[] {
   const unused = policy.rules.filter((rule) => coversNothing(rule, facts));
   return [

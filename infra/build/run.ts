@@ -17,7 +17,7 @@ export interface BuildRun {
   variables: Record<string, string>;
 }
 
-/** Shows progress while it runs, and its output only when it fails. */
+/** Runs a build. It shows progress meanwhile, and the build's output only when it fails. */
 export async function runBuild({ label, command, cwd, variables }: BuildRun): Promise<void> {
   console.error(`Building ${label}…`);
   const modules = createRequire(join(cwd, "package.json")).resolve.paths("next") ?? [];

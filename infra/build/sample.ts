@@ -33,7 +33,7 @@ export async function buildForPackage(): Promise<void> {
   archive.write(compiledPaths(SHIPPED_DIR).archive);
 }
 
-/** It compiles nothing, and writes nothing into node_modules. */
+/** Returns the sample's build. It compiles nothing, and writes nothing into node_modules. */
 export function sampleBuild(): Promise<AppBuild> {
   const outDir = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "realmgate/sample");
   return aloneIn(outDir, async () => {

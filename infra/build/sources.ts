@@ -16,9 +16,9 @@ const EXTENSIONS = ["", ".ts", ".tsx", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 /** realmgate's own files in a project. They count only where the app imports them. */
 const STACK_FILE = /^(Pulumi(\..+)?\.ya?ml|policy\.ts|infra\.c?js|\.env\.realmgate)$/;
 
-/** Next.js may read these although no code names them, and whether or not git keeps them. */
+/** The paths that Next.js may read although no code names them, and whether or not git keeps them. */
 const READ_WHOLE = /^(src|app|pages|public)(\/|$)|^(next\.config|proxy|middleware|instrumentation)[.-]/;
-/** Tests and the settings of other tools name folders such as `coverage`, which no build reads. */
+/** Tests and the settings of other tools. They name folders such as `coverage`, which no build reads. */
 const OTHER_TOOLS =
   /(^|\/)((playwright|vitest|jest|cypress|eslint|prettier|stylelint|knip)\.config\.\w+|(biome|turbo|knip|\.eslintrc)\.\w+|[^/]+\.(test|spec|setup)\.\w+)$/;
 
@@ -69,11 +69,14 @@ function linkedPackages(dir: string): string[] {
 
 export interface Sources {
   hash: string;
-  /** Of the variables that the code reads by name. */
+  /** The names of the variables that the code reads by name. */
   variables: string[];
 }
 
-/** Follows linked packages that the code names, and relative paths that lead out of the folder, tsconfig's included. */
+/**
+ * Returns what a build reads. It follows linked packages that the code names, and relative paths that lead out of the
+ * folder, tsconfig's included.
+ */
 export function sourcesOf(start: string): Sources {
   const appDir = realpathSync(start);
   const workspace = workspaceOf(appDir);

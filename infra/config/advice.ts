@@ -42,7 +42,7 @@ const MAP_ENTRIES: Partial<Record<Key, string>> = {
 
 const isSecret = (key: Key): boolean => /Secrets?$/.test(key);
 
-/** Its message says how to mend one key. */
+/** An error whose message says how to mend one key. */
 export class ConfigError extends RunError {
   readonly key: string;
   readonly #messageFor: (name: string) => string;
@@ -54,7 +54,7 @@ export class ConfigError extends RunError {
     this.#messageFor = messageFor;
   }
 
-  /** The same, for a key outside the project's own namespace. */
+  /** Returns the same error for a key outside the project's own namespace. */
   inNamespace(namespace: string): RunError {
     return new RunError(this.#messageFor(`${namespace}:${this.key}`));
   }
@@ -71,20 +71,23 @@ function localFix(key: Key, name: string, example: unknown): string {
   return `--config ${name}=${value}${inFile}`;
 }
 
-/** No message quotes the value at fault, since it may be a secret under the wrong key. */
+/** Throws for a key's value. No message quotes it, since it may be a secret under the wrong key. */
 export function refuseValue(problem: string, key: Key, usual?: unknown): never {
   const fix = localRun() ? localFix : deployedFix;
   throw new ConfigError(key, (name) => `${problem}. Fix it with: ${fix(key, name, EXAMPLES[key] ?? usual)}`);
 }
 
-/** For a fault inside a list or a map. A sample of the whole key would replace the entries that are right. */
+/** Throws for a fault inside a list or a map. A sample of the whole key would replace the entries that are right. */
 export function refusePart(problem: string, key: Key): never {
   if (MAP_ENTRIES[key] && !localRun()) refuseValue(problem, key);
   const place = localRun() ? "Pulumi.yaml or --config" : "the stack's file, Pulumi.<stack>.yaml";
   throw new ConfigError(key, (name) => `${problem}. Edit ${name} in ${place}.`);
 }
 
-/** A likely typing mistake is only asked about: a command to set a guessed key could turn a protection off. */
+/**
+ * Throws for an unknown key. A likely typing mistake is only asked about: a command to set a guessed key could turn a
+ * protection off.
+ */
 export function refuseKey(typed: string, known: string[]): never {
   const nearest = closest(typed, known);
   const isNear = distance(typed.toLowerCase(), nearest.toLowerCase()) <= 2;

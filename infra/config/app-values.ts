@@ -4,14 +4,14 @@ import { z } from "zod";
 import { fromJson, text } from "./values.ts";
 
 const VARIABLE_NAME = /^[A-Za-z]\w*$/;
-/** Lambda's, and those with which the guard finds the stack. */
+/** The names that an app may not set: Lambda's, and those with which the guard finds the stack. */
 const RESERVED =
   /^(AWS_(LAMBDA_\w+|(DEFAULT_)?REGION|EXECUTION_ENV|ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN)|LAMBDA_(TASK_ROOT|RUNTIME_DIR)|REALMGATE_\w+|CACHE_BUCKET_NAME|APP_TABLES)$/;
 const MAX_SECRET_LENGTH = 4096;
 
 type Variables = Record<string, string | Output<string>>;
 
-/** A message may quote a name that looks like one, and never a value. */
+/** Returns the schema of a map of variables. A message may quote a name that looks like one, and never a value. */
 function variables(problemWith: (name: string, value: string | undefined) => string | false) {
   return z
     .preprocess(fromJson, z.record(z.string(), z.unknown(), "must be a map of names to values"))

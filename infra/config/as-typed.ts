@@ -9,7 +9,10 @@ const GO_TIME = /^(\d{4}-\d\d-\d\d) [\d:.]+ [+-]\d{4} \S+$/;
 /** How Pulumi prints a large fraction that is a key's whole value. */
 const GO_FLOAT = /^-?[\d.]+e[+-]\d+$/;
 
-/** False when the value has another source, such as --config or an environment. */
+/**
+ * Whether the value is Pulumi's reading of this text. It is not if it has another source, such as --config or an
+ * environment.
+ */
 function isReadingOf(typed: string, value: unknown): boolean {
   const [, date] = GO_TIME.exec(String(value)) ?? [];
   if (date) return typed.startsWith(date);

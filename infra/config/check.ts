@@ -108,7 +108,7 @@ function checkCombinations(settings: CheckedSettings): void {
   const twice = Object.keys(settings.appSecrets).find((name) => name in settings.appEnvironment);
   if (twice) throw new RunError(`${twice} is in both appEnvironment and appSecrets. Remove it from one.`);
   for (const key of ["publicSessionIdleSeconds", "staffSessionIdleSeconds"] as const) {
-    // Only a renewal counts as activity, and a busy person renews once in a token's life.
+    // Only a refresh counts as activity, and a busy user refreshes once in a token's life.
     const least = 2 * settings.tokenTtlSeconds;
     if (settings[key] < least) refuse(`${key} must be at least twice tokenTtlSeconds`, key, least);
   }

@@ -6,9 +6,9 @@ import { refusePart, refuseValue } from "./advice.ts";
 import { issuer, listOf, partyId, partyName, realm, requiredClaims, secretsById } from "./parties.ts";
 import { text } from "./values.ts";
 
-/** Each is one SSM parameter, which holds 4 KB with the secret. */
+/** The size of the largest client. Each is one SSM parameter, which holds 4 KB with the secret. */
 const MAX_ENTRY_BYTES = 3500;
-/** Every token of an issuer has these, or can be given them, so they single nobody out. */
+/** The claims that every token of an issuer has, or can be given, and that so single nobody out. */
 const UNIVERSAL_CLAIMS = ["iss", "aud", "exp", "iat", "nbf"];
 
 const GITHUB_ACTIONS = "https://token.actions.githubusercontent.com";
@@ -102,7 +102,7 @@ export function checkClients({ clients, clientSecrets, audiences }: ClientSettin
   }
 }
 
-/** The realms in which an agent could sign a person in: with redirects, and no secret to keep. */
+/** The realms in which an agent could sign a user in: with redirects, and no secret to keep. */
 export const agentRealms = ({ clients, clientSecrets }: ClientSettings): Realm[] =>
   REALMS.filter((name) =>
     clients.some(({ id, realm, redirectUris }) => realm === name && redirectUris && !Object.hasOwn(clientSecrets, id)),

@@ -4,7 +4,7 @@ import { REALMS } from "../../authorizer/stack/realms.ts";
 import { cleanUrl } from "../../authorizer/support/urls.ts";
 import { fromJson, orOutput, text } from "./values.ts";
 
-/** YAML reads a long id as a number. */
+/** Returns a whole number as text, since YAML reads a long id as a number. */
 export const asText = (value: unknown): unknown => (Number.isSafeInteger(value) ? String(value) : value);
 
 export const partyId = text(/^[a-z\d][\w-]{0,39}$/i, "must be up to 40 letters, digits, - and _");
@@ -15,7 +15,7 @@ export const realm = z.preprocess(
   z.enum(REALMS, `must be ${REALMS.join(" or ")}`),
 );
 
-/** Also as it is often pasted: the address of the discovery document. */
+/** An issuer's address, also as it is often pasted: that of the discovery document. */
 export const issuer = z
   .string("must be an https address")
   .transform((typed) => cleanUrl(typed)?.replace(/\/\.well-known\/openid-configuration$/, ""))
@@ -27,7 +27,7 @@ export const requiredClaims = z.record(
   "must be a map of claims to their values, as in { claim: value }",
 );
 
-/** With each entry's faults told under its id. */
+/** Returns the schema of a list, which tells each entry's faults under its id. */
 export function listOf<Entry extends { id: string }>(entry: z.ZodType<Entry>, most: number) {
   const list = z.array(z.unknown(), "must be a list").max(most, `must have at most ${most} entries`);
   return z.preprocess(fromJson, list).transform((entries, context) => {

@@ -5,10 +5,10 @@ import { refusePart, refuseValue } from "./advice.ts";
 import { asText, issuer, listOf, partyName, realm, requiredClaims, secretsById } from "./parties.ts";
 import { text, url } from "./values.ts";
 
-/** Anybody can get an account at these. */
+/** The issuers at which anybody can get an account. */
 const OPEN_ISSUERS =
   /^https:\/\/(accounts\.google\.com|appleid\.apple\.com|gitlab\.com|codeberg\.org|orcid\.org|huggingface\.co|slack\.com|discord\.com|id\.twitch\.tv|(www\.)?(linkedin|facebook|paypal)\.com|login\.(live|salesforce)\.com|api\.login\.yahoo\.com|login\.microsoftonline\.com\/(common|organizations|consumers|9188040d-6c67-4c5b-b112-36a304b66dad))(\/|$)/i;
-/** Every token has these, so they keep nobody out. */
+/** The claims that every token has, and that so keep nobody out. */
 const UNIVERSAL_CLAIMS = ["iss", "aud", "azp", "email_verified"];
 
 const provider = z
@@ -46,7 +46,7 @@ export const providerSecretMap = secretsById(text(/^.{1,4000}$/s, "must have 1 t
 export function checkProviders(providers: DeclaredProvider[], secrets: Record<string, unknown>): void {
   for (const { id, realm, issuer } of providers) {
     if (!Object.hasOwn(secrets, id)) refuseValue(`The provider ${id} has no secret`, "providerSecrets");
-    // A person is an issuer and a `sub`, so two entries would disagree on one person's roles.
+    // A user is an issuer and a `sub`, so two entries would disagree on one user's roles.
     const twin = providers.find((other) => other.id !== id && other.realm === realm && other.issuer === issuer);
     if (twin) refusePart(`The providers ${id} and ${twin.id} have one issuer in one realm`, "providers");
   }

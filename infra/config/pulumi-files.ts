@@ -13,7 +13,7 @@ const DECLARATION_KEYS = new Set(["type", "items", "description", "secret", "def
 
 export const wholeKey = (key: string, project: string): string => (key.includes(":") ? key : `${project}:${key}`);
 
-/** Pulumi.yaml may give a key's declaration in place of its value. */
+/** Returns a key's value, in whose place Pulumi.yaml may give a declaration. */
 export function declaredValue(entry: unknown): unknown {
   const isDeclaration = isRecord(entry) && Object.keys(entry).every((key) => DECLARATION_KEYS.has(key));
   return isDeclaration ? (entry.value ?? entry.default) : entry;
@@ -29,7 +29,10 @@ export function configIn(parsed: unknown, file: string, project: string): Map<st
   return new Map(entries.map(([key, entry]) => [wholeKey(key, project), entry]));
 }
 
-/** Pulumi has read the file already, and its parser forgives more than ours, so a fault here stops nothing. */
+/**
+ * Returns the parsed file, or undefined if it is missing or faulty. Pulumi has read it already, and its parser forgives
+ * more than ours, so a fault here stops nothing.
+ */
 function parseIfPossible(file: string): unknown {
   try {
     return existsSync(file) ? parseYaml(decodeText(readFileSync(file), file), file, "failsafe") : undefined;

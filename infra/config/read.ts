@@ -51,7 +51,9 @@ function entriesIn(namespaces: string[]): Map<string, Entry> {
 /** How this program has read the namespace `realmgate` so far. */
 const readings = new Set<"by default" | "by name">();
 
-/** A program that read it both ways would give one site the providers and clients of another. */
+/**
+ * Refuses a program that reads the namespace both ways, which would give one site the providers and clients of another.
+ */
 function noteReading(reading: "by default" | "by name", project: string): void {
   if (readings.add(reading).size < 2) return;
   throw new pulumi.RunError(

@@ -11,7 +11,9 @@ export interface Settings {
   app?: string;
   /** The app's variables. `NEXT_PUBLIC_*` ones reach the build too, so they cannot be outputs. */
   appEnvironment?: Record<string, Input<string>>;
-  /** Kept as SSM SecureStrings, and in `process.env` before the app's code loads. The build does not see them. */
+  /**
+   * The app's secrets: SSM SecureStrings that are in `process.env` before its code loads. The build does not see them.
+   */
   appSecrets?: Record<string, Input<string>>;
   /** @default 1024 */
   appMemoryMb?: number;
@@ -23,7 +25,7 @@ export interface Settings {
   /** @default "arm64" */
   appArchitecture?: "arm64" | "x86_64";
   /**
-   * For the sign-in, admin and refusal pages.
+   * The name, logo and colour of the sign-in, admin and refusal pages.
    * @example { name: "Acme", logo: "/logo.svg", color: "#0f766e" }
    */
   brand?: Brand;
@@ -91,7 +93,7 @@ export interface Settings {
    */
   tokenTtlSeconds?: number;
   /**
-   * A public session ends after this long without a renewal.
+   * A public session ends after this long without a token refresh.
    * @default 604800 (7 days)
    */
   publicSessionIdleSeconds?: number;
@@ -101,7 +103,7 @@ export interface Settings {
    */
   publicSessionMaxSeconds?: number;
   /**
-   * A staff session ends after this long without a renewal.
+   * A staff session ends after this long without a token refresh.
    * @default 28800 (8 hours)
    */
   staffSessionIdleSeconds?: number;
@@ -142,7 +144,7 @@ export interface Settings {
    */
   logRetentionDays?: number;
   /**
-   * How long the audit trail keeps an event.
+   * How long the audit log keeps an event.
    * @default 365
    */
   auditRetentionDays?: number;

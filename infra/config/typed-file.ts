@@ -1,4 +1,4 @@
-// Files that people type and save.
+// Files that users type and save.
 import { LineCounter, parseDocument } from "yaml";
 
 function encodingOf([first, second]: Buffer): string {
@@ -7,7 +7,7 @@ function encodingOf([first, second]: Buffer): string {
   return "utf-8";
 }
 
-/** Windows tools save with a byte-order mark, or as UTF-16. */
+/** Returns a file's text, which Windows tools save with a byte-order mark, or as UTF-16. */
 export function decodeText(bytes: Buffer, file: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/^\uFEFF+/, "");

@@ -1,4 +1,4 @@
-// Kinds of config value. Each takes its own type, or the text that a person would type for it.
+// Kinds of config value. Each takes its own type, or the text that a user would type for it.
 import { Output } from "@pulumi/pulumi";
 import { z } from "zod";
 import { cleanAudience, cleanUrl } from "../../authorizer/support/urls.ts";
@@ -9,7 +9,9 @@ export const text = (pattern: RegExp, expected: string) =>
     .trim()
     .regex(pattern, expected);
 
-/** Another resource's output cannot be looked at before it exists. */
+/**
+ * Extends a schema to another resource's output, which passes unchecked since it cannot be looked at before it exists.
+ */
 export const orOutput = (plain: z.ZodType<string>) =>
   z.unknown().transform((value, context): string | Output<string> => {
     if (Output.isInstance<string>(value)) return value;
@@ -41,11 +43,11 @@ export const hostName = z
   .transform((typed) => cleanUrl(typed.replace(/^\s*http:/i, "https:"))?.replace(/^https:\/\/|\.$/g, ""))
   .pipe(text(HOST_NAME, HOST_EXPECTED));
 
-/** A number that JavaScript would round or spell otherwise, such as a long id, stays the text that it was. */
+/** A JSON reviver that keeps a number's text if JavaScript would round it or spell it otherwise, as with a long id. */
 const keepingDigits = (_key: string, value: unknown, { source }: { source?: string } = {}): unknown =>
   typeof value === "number" && source !== undefined && source !== String(value) ? source : value;
 
-/** Maps and lists reach a program as JSON. What is not JSON is left for the schema to refuse. */
+/** Parses a map or a list, which reaches a program as JSON. What is not JSON is left for the schema to refuse. */
 export function fromJson(value: unknown): unknown {
   try {
     return typeof value === "string" ? JSON.parse(value.trim(), keepingDigits) : value;

@@ -15,7 +15,10 @@ export const compiledPages = (outDir: string) => ({
 
 export const openNextConfigIn = (webDir: string): string => join(webDir, "function/open-next.config.ts");
 
-/** The gate has no image to resize, and this machine's sharp would not run on Lambda. */
+/**
+ * Whether a file goes into the archive. The gate has no image to resize, and this machine's sharp would not run on
+ * Lambda.
+ */
 const isDeployed = (path: string): boolean =>
   !isEnvFile(posix.basename(path)) && !/^(web\/)?index\.mjs$|node_modules\/(sharp|@img)\//.test(path);
 

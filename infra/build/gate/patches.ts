@@ -3,7 +3,7 @@ import { transformSync } from "esbuild";
 
 interface Patch {
   find: RegExp;
-  /** Gets what was found. */
+  /** Returns the text that takes the place of what was found. */
   replace(found: string): string;
 }
 
@@ -25,7 +25,7 @@ const SERVER: Patch[] = [
   },
 ];
 
-/** A patch that no longer fits is an error, so that an upgrade cannot drop one in silence. */
+/** Applies the patches. One that no longer fits is an error, so that an upgrade cannot drop it in silence. */
 function patched(name: string, source: string, patches: Patch[]): string {
   return patches.reduce((text, { find, replace }) => {
     if (!find.test(text)) throw new Error(`realmgate's patch ${find} does not fit ${name}.`);

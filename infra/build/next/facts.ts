@@ -16,19 +16,19 @@ export interface NextFacts {
   folder: string;
   /** Where its build is below that. */
   distDir: string;
-  /** In milliseconds. */
+  /** When it was built, in milliseconds. */
   builtAt: number;
   basePath: string;
   locales: string[];
   compress: boolean;
-  /** Absent when the app has turned the image service off. */
+  /** The path of the image service, unless the app has turned that off. */
   imagePath?: string;
   trailingSlash: boolean;
   /** Pages and route handlers, such as `/blog/[slug]`. */
   routes: string[];
   /** Those of them that ask for the edge runtime. */
   edgeRoutes: string[];
-  /** Those that send a request elsewhere. */
+  /** The config's rules that send a request elsewhere. */
   detours: ConfigRule[];
   /** Patterns of the paths on which a proxy or a `headers` entry acts. */
   watched: string[];
