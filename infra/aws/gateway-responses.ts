@@ -23,7 +23,7 @@ function response(
 
 const CANNOT_CHECK = json(
   "authorizer-unavailable",
-  "The authorizer could not fetch the signing keys, the list of ended sessions, a renewed token, or the app's address from SSM. Try again shortly.",
+  "The authorizer could not fetch the signing keys, the revocation list, a refreshed token, or the app's address from SSM. Try again shortly.",
 );
 
 /**

@@ -60,7 +60,7 @@ function alarmsFor({
       metric: auditDelay,
       threshold: 300_000,
       periods: 1,
-      meaning: "The audit trail is over 5 minutes behind. Its streams keep a change for 24 hours.",
+      meaning: "The audit log is over 5 minutes behind. Its streams keep a change for 24 hours.",
     },
     ...forEach(
       finisherDelay ? { finisher: finisherDelay } : {},
@@ -72,7 +72,7 @@ function alarmsFor({
       metric: deadLetters,
       threshold: 1,
       periods: 1,
-      meaning: "A change did not reach the audit trail. Its stream keeps the record for 24 hours.",
+      meaning: "A change did not reach the audit log. Its stream keeps the record for 24 hours.",
     },
   };
 }
@@ -84,7 +84,7 @@ function widgetsFor(metrics: Metrics): awsx.classic.cloudwatch.Widget[] {
     "Decisions by reason": metrics.decisions,
     "Keys that cannot be had": [metrics.keysUnavailable],
     Throttles: Object.values(metrics.throttles),
-    "Audit trail": [metrics.deadLetters, metrics.auditDelay],
+    "Audit log": [metrics.deadLetters, metrics.auditDelay],
   };
   return Object.entries(graphs).map(
     ([title, shown]) => new awsx.classic.cloudwatch.LineGraphMetricWidget({ title, width: 12, metrics: shown }),
