@@ -3,7 +3,7 @@ import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { adminWarnings } from "../../infra/build/admin-access.ts";
 import starterPolicy from "../../policy.ts";
 import { realmgate } from "../support/command.ts";
-import { policyFile, sampleProject } from "./sample-project.ts";
+import { policyFile, sampleProject } from "./first-release/project.ts";
 
 const [PAGES, API] = ["/sso/internal/admin", "/api/sso/internal/admin"];
 const ADMIN = { realm: "internal", role: "admin" };

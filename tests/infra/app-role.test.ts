@@ -1,7 +1,7 @@
 // What the two roles may do, as IAM would judge it.
 import { describe, expect, test } from "vitest";
 import { Iam } from "../../local/aws/iam.ts";
-import { buildWith, CREDENTIALS, declare } from "./declare.ts";
+import { CREDENTIALS, declare } from "./declare.ts";
 
 const READS = ["GetItem", "BatchGetItem", "Query", "Scan", "PartiQLSelect", "ExportTableToPointInTime"];
 const WRITES = ["PutItem", "UpdateItem", "DeleteItem", "BatchWriteItem", "PartiQLInsert", "DeleteTable"];
@@ -23,7 +23,7 @@ async function stackWith(appGrants) {
     providerSecrets: '{"okta":"sample"}',
     clients: '[{"id":"wiki","realm":"internal"}]',
   };
-  const { resources, one } = await declare(config, () => ({ build: buildWith(), appGrants }));
+  const { resources, one } = await declare(config, () => ({ appGrants }));
   const iam = new Iam(resources.map(({ label, declared }) => ({ ...declared, name: label })));
   /** Those of the actions that a function's role may do on the resource. */
   const allowedTo = (label) => async (service, actions, resource) => {
@@ -63,7 +63,7 @@ describe.each([
     }
   });
 
-  test("can follow the ended sessions, and cannot bring one back", async () => {
+  test("can follow the revocation list, and cannot bring a session back", async () => {
     expect(await app("dynamodb", ["Query", ...WRITES, "UpdateTimeToLive"], table("ended"))).toEqual(["Query"]);
   });
 

@@ -10,7 +10,7 @@ import { holds } from "../support/property.ts";
 import { buildWith, declare, mockPulumi, resolved, SAMPLE_APP } from "./declare.ts";
 
 const VPC = { subnetIds: ["subnet-1"], securityGroupIds: ["sg-1"] };
-const plain = await declare({}, () => ({ build: buildWith() }));
+const plain = await declare();
 const tuned = await declare({ appMemoryMb: "2048", appTimeoutSeconds: "120", appArchitecture: "x64" }, () => ({
   build: buildWith({ architecture: "x86_64" }),
   appEnvironment: { PLAIN: "typed", LATE: pulumi.output(Promise.resolve("computed")) },

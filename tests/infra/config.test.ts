@@ -6,7 +6,7 @@ import { Realmgate } from "../../infra/components.ts";
 import { checkSettings, SETTING_KEYS } from "../../infra/config/check.ts";
 import program from "../../infra/index.ts";
 import { holds } from "../support/property.ts";
-import { CREDENTIALS, mockPulumi, SAMPLE_BUILD } from "./declare.ts";
+import { CREDENTIALS, GATE_BUILD, mockPulumi } from "./declare.ts";
 
 const DOMAIN = { domain: "app.example.com", hostedZoneId: "Z0123456789EXAMPLE" };
 const VALID = { ...CREDENTIALS, ...DOMAIN };
@@ -132,7 +132,7 @@ test.each([
 
 test("the component checks its arguments too, before it registers itself", async () => {
   const resources = await mockPulumi({});
-  expect(() => new Realmgate("app", { build: SAMPLE_BUILD, tokenTtlSeconds: 1 })).toThrow("tokenTtlSeconds");
+  expect(() => new Realmgate("app", { build: GATE_BUILD, tokenTtlSeconds: 1 })).toThrow("tokenTtlSeconds");
   await waitForRPCs();
   expect(resources).toEqual([]);
 });

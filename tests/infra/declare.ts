@@ -3,16 +3,16 @@ import { waitForRPCs } from "@pulumi/pulumi/runtime/settings.js";
 import { Realmgate, readConfig } from "../../infra/components.ts";
 import { answerInvoke, createResource } from "../../local/program/aws-model.ts";
 
-export const SAMPLE_BUILD = {
+/** The shipped gate with no app. */
+export const GATE_BUILD = {
   serverZip: "server.zip",
   authorizerZip: "authorizer.zip",
   auditZip: "audit.zip",
+  finisherZip: "finisher.zip",
   assetsDir: "assets",
-  assets: ["_next/static/app.js", "robots.txt", "images/a.png", "images/b.png"],
-  tables: [
-    { name: "notes", audit: false },
-    { name: "prices", audit: true },
-  ],
+  assets: ["_next/static/gate/gate.js"],
+  tables: [],
+  isGuarded: true,
 };
 
 export const SAMPLE_APP = {
@@ -20,7 +20,10 @@ export const SAMPLE_APP = {
   archive: import.meta.filename, // only its size is read
   architecture: "arm64",
   basePath: "",
-  tables: SAMPLE_BUILD.tables,
+  tables: [
+    { name: "notes", audit: false },
+    { name: "prices", audit: true },
+  ],
   files: [{ key: "_next/static/app.js", file: "app.js", contentType: "text/javascript" }],
   pathPatterns: ["/_next/static/*"],
   buildHash: "a".repeat(64),
@@ -29,15 +32,8 @@ export const SAMPLE_APP = {
   envFileVariables: [],
 };
 
-/** The shipped gate with an app behind it, where `SAMPLE_BUILD` is a project's own web/. */
-export const buildWith = (app = {}) => ({
-  ...SAMPLE_BUILD,
-  assets: ["_next/static/gate/gate.js"],
-  tables: [],
-  isGuarded: true,
-  finisherZip: "finisher.zip",
-  app: { ...SAMPLE_APP, ...app },
-});
+/** The shipped gate with an app behind it, which `declare` deploys unless it is given another build. */
+export const buildWith = (app = {}) => ({ ...GATE_BUILD, app: { ...SAMPLE_APP, ...app } });
 
 export const CREDENTIALS = {
   githubClientId: "sample-github-client",
@@ -82,7 +78,7 @@ export async function declare(config = {}, moreArgs = () => ({})) {
   const noteProtection = ({ type, name, opts }) => {
     if (opts.protect && type.startsWith("aws:")) protectedOnes.push(name);
   };
-  const args = { ...readConfig(), build: SAMPLE_BUILD, ...moreArgs() };
+  const args = { ...readConfig(), build: buildWith(), ...moreArgs() };
   const app = new Realmgate("realmgate", args, { transformations: [noteProtection] });
   const outputs = await resolved(app.outputs);
   await waitForRPCs();

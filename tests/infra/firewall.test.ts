@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { buildWith, declare } from "./declare.ts";
+import { declare } from "./declare.ts";
 import { blockerOf } from "./web-acl.ts";
 
-const acl = (await declare({ waf: "true" }, () => ({ build: buildWith() }))).one("wafv2.WebAcl");
+const acl = (await declare({ waf: "true" })).one("wafv2.WebAcl");
 const form = (fields) => String(new URLSearchParams(fields));
 
 describe.each(["public", "internal"])("a sign-in to the %s realm", (realm) => {

@@ -35,22 +35,14 @@ const agentIn = (realm) => ({ id: realm, realm, redirectUris: ["http://127.0.0.1
 test.each([[[]], [["internal"]], [["internal", "public"]]])(
   "with agents in %j, the 401 names no metadata",
   async (realms) => {
-    const { resources } = await declare({ clients: JSON.stringify(realms.map(agentIn)) }, () => ({
-      build: buildWith(),
-    }));
+    const { resources } = await declare({ clients: JSON.stringify(realms.map(agentIn)) });
     expect(headerOf(resources, "UNAUTHORIZED", "WWW-Authenticate")).toBe(`'Bearer realm="realmgate"'`);
     expect(headerOf(resources, "UNAUTHORIZED", "Access-Control-Allow-Origin")).toBeUndefined();
     expect(resources.some(({ pathPart }) => pathPart === ".well-known")).toBe(realms.length > 0);
   },
 );
 
-test.each([
-  ["a web/ of its own", () => ({}), "needs the package's gate"],
-  [
-    "a route that the metadata would hide",
-    () => ({ build: buildWith({ paths: ["/.well-known/oauth-protected-resource"] }) }),
-    "would hide",
-  ],
-])("clients are refused in a project with %s", async (_, args, message) => {
-  await expect(declare({ clients: JSON.stringify([agentIn("internal")]) }, args)).rejects.toThrow(message);
+test("clients are refused in a project with a route that the metadata would hide", async () => {
+  const args = () => ({ build: buildWith({ paths: ["/.well-known/oauth-protected-resource"] }) });
+  await expect(declare({ clients: JSON.stringify([agentIn("internal")]) }, args)).rejects.toThrow("would hide");
 });

@@ -4,7 +4,7 @@ import { fittingRole } from "../../infra/aws/function.ts";
 import { Iam } from "../../local/aws/iam.ts";
 import { createSsm } from "../../local/aws/ssm.ts";
 import { createResource } from "../../local/program/aws-model.ts";
-import { buildWith, CREDENTIALS, declare } from "./declare.ts";
+import { CREDENTIALS, declare } from "./declare.ts";
 
 const PREFIX = "/a-project-with-a-long-name/production-eu-west";
 const numbered = (count, stem) => Array.from({ length: count }, (_, index) => `${stem}${index + 100}`);
@@ -32,7 +32,6 @@ async function largestStack(appGrants) {
   };
   const stack = await declare(CREDENTIALS, () => ({
     ...settings,
-    build: buildWith(),
     parameterPrefix: PREFIX,
     appGrants,
   }));
@@ -91,7 +90,6 @@ describe("with 50 clients, 10 providers and 250 secrets", () => {
 test.each([7, 8, 9, 10, 30])("%i of each, with the longest ids, fit every role", async (count) => {
   const ids = numbered(Math.min(count, 10), "p".repeat(27));
   const { all } = await declare(CREDENTIALS, () => ({
-    build: buildWith(),
     providers: ids.map((id, index) => ({ id, realm: "public", issuer: `https://${index}.test`, clientId: "c" })),
     providerSecrets: each(ids, "sample"),
     clients: numbered(count, "c".repeat(37)).map((id) => ({ id, realm: "internal" })),
@@ -122,7 +120,7 @@ test("a gate whose variables cannot fit is refused as it is declared, before any
     providerSecrets: each(ids, "sample"),
     clients: numbered(50, "c".repeat(37)).map((id) => ({ id, realm: "internal" })),
   };
-  await expect(declare(CREDENTIALS, () => ({ ...settings, build: buildWith() }))).rejects.toThrow(
+  await expect(declare(CREDENTIALS, () => settings)).rejects.toThrow(
     /The variables of realmgate-server take at least \d+ bytes, and Lambda holds 4096/,
   );
 });

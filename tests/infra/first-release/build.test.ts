@@ -2,7 +2,7 @@ import { readFileSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { strFromU8, unzipSync } from "fflate";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { policyFile, sampleProject, tableFile } from "./sample-project.ts";
+import { policyFile, sampleProject, tableFile } from "./project.ts";
 
 const archivesOf = ({ serverZip, authorizerZip, auditZip }) => [serverZip, authorizerZip, auditZip];
 
