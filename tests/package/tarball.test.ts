@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { readdirSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -12,6 +12,7 @@ import { snippet } from "../support/manual.ts";
 import { installInto, SLOW, serve, succeed, USERS_ENV } from "./support.ts";
 
 const BILLING = "https://billing.example.com";
+const TSC = join(ROOT, "node_modules/typescript/bin/tsc");
 const { tarball, user } = inject("packed");
 const light = useFolder();
 const shared = {};
@@ -55,6 +56,10 @@ test("npx realmgate local serves the whole app, and writes nothing into node_mod
   expect([...filesIn(user)].filter(([file, time]) => shared.installed.get(file) !== time)).toEqual([]);
 });
 
+test("it installs no TypeScript", () => {
+  expect(existsSync(join(user, "node_modules/typescript"))).toBe(false);
+});
+
 test("too old a Node gets one line", async () => {
   const asNode20 = 'data:text/javascript,Object.defineProperty(process.versions,"node",{value:"20.0.0"})';
   const { status, stderr } = await start(
@@ -79,8 +84,8 @@ test("the exports load with their types, and leaving out the audience or the rea
   writeFileSync(join(user, "use.ts"), source);
   expect(await succeed(user, process.execPath, "use.ts")).toBe("function function function\n");
   const { stdout } = await start(
-    "npx",
-    ["tsc", "--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "use.ts"],
+    process.execPath,
+    [TSC, "--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "use.ts"],
     { cwd: user, env: USERS_ENV },
   ).ended;
   expect(stdout.match(/^use\.ts\(\d+/gm), stdout).toEqual(["use.ts(6", "use.ts(7", "use.ts(8", "use.ts(9"]);
