@@ -15,14 +15,18 @@ function eventFor(address, method, headers) {
   return { ...authorizerEvent(method, path, headers), multiValueQueryStringParameters: values };
 }
 
-/** @param change May alter the unpacked archive before it starts. */
-export async function startInstance(stack, change = () => {}) {
+/** Returns a new folder with the app's archive in it. */
+export function unpackApp(stack) {
   const codeDir = realpathSync(mkdtempSync(join(tmpdir(), "realmgate-instance-")));
   const { inputs } = stack.local.resources.find(
     ({ type, name }) => type.startsWith("aws:lambda/function") && name === "realmgate-app",
   );
   unpack(readFileSync(inputs.code.path), codeDir, "app");
-  await change(codeDir);
+  return codeDir;
+}
+
+/** No instance can write to its folder, so several may share one. */
+export function startInstanceIn(stack, codeDir) {
   const lines = [];
   const environment = { ...stack.app.environment, _HANDLER: "index.handler", LAMBDA_TASK_ROOT: codeDir };
   const instance = new Instance({ codeDir, environment, timeoutMs: 28_000, log: (line) => lines.push(line) });
@@ -45,9 +49,15 @@ export async function startInstance(stack, change = () => {}) {
       const { statusCode: status, headers: sent } = JSON.parse(payload.subarray(0, split));
       return { status, headers: sent, text: `${payload.subarray(split + PRELUDE_END.length)}` };
     },
-    async stop() {
-      await instance.kill();
-      rmSync(codeDir, { recursive: true, force: true });
-    },
+    stop: () => instance.kill(),
   };
+}
+
+/** @param change May alter the unpacked archive before it starts. */
+export async function startInstance(stack, change = () => {}) {
+  const codeDir = unpackApp(stack);
+  await change(codeDir);
+  const instance = startInstanceIn(stack, codeDir);
+  const stop = () => instance.stop().then(() => rmSync(codeDir, { recursive: true, force: true }));
+  return { ...instance, stop };
 }

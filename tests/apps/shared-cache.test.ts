@@ -1,12 +1,12 @@
 // Two instances of one app share one cache, also while S3 and DynamoDB fail or hang.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { eventually } from "../support/eventually.ts";
 import { faulty } from "../support/faults.ts";
 import { counter } from "./echo-suites.ts";
-import { startInstance } from "./instance.ts";
+import { startInstance, startInstanceIn, unpackApp } from "./instance.ts";
 import { stampOf, useApp } from "./use-app.ts";
 
 const POST = { method: "POST" };
@@ -16,15 +16,14 @@ const isRead = ({ method, headers }) => method === "GET" || /BatchGetItem/.test(
 const isWrite = (request) => !isRead(request);
 const textAt = async (instance, path) => (await instance.call(path)).text;
 
-async function newInstance(change) {
-  const instance = await startInstance(stack, change);
-  onTestFinished(instance.stop);
-  return instance;
-}
-
-let [one, other] = [];
-beforeEach(async () => {
-  [one, other] = await Promise.all([newInstance(), newInstance()]);
+let [sharedDir, one, other] = [];
+beforeAll(() => {
+  sharedDir = unpackApp(stack);
+  return () => rmSync(sharedDir, { recursive: true, force: true });
+});
+beforeEach(() => {
+  [one, other] = [startInstanceIn(stack, sharedDir), startInstanceIn(stack, sharedDir)];
+  return () => Promise.all([one.stop(), other.stop()]);
 });
 
 /** Both hold the first data in memory. */
@@ -72,10 +71,11 @@ describe("with no fault", () => {
 
   test("another build has entries of its own, by its archive and whatever its variables say", async () => {
     const first = stampOf(await one.call("/kept/by-build"));
-    const newer = await newInstance((codeDir) => {
+    const newer = await startInstance(stack, (codeDir) => {
       const facts = JSON.parse(readFileSync(join(codeDir, "server.json")));
       writeFileSync(join(codeDir, "server.json"), JSON.stringify({ ...facts, cachePrefix: "cache/newer" }));
     });
+    onTestFinished(newer.stop);
     expect(stampOf(await newer.call("/kept/by-build"))).not.toBe(first);
     expect(stampOf(await one.call("/kept/by-build"))).toBe(first);
   });

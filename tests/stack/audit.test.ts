@@ -6,6 +6,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import staffValue from "../../examples/starter/tables/staff-value.table.ts";
 import { adminApi, trailOf } from "../support/audit-log.ts";
 import { faulty } from "../support/faults.ts";
+import { ageRoleChecks } from "../support/role-checks.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const stack = useStack({ tokenTtlSeconds: "30", auditRetentionDays: "7" });
@@ -27,7 +28,7 @@ test("a person's whole story is in the trail, with who did what", async () => {
   const last = await stack.signedIn("internal", persona);
   const whileSignedIn = await stack.items("AUTH_TABLE");
   stack.editPersona("microsoft", persona, undefined);
-  await sleep(10_000);
+  await ageRoleChecks(stack, [sub], 10_000);
   await last.refresh("internal");
 
   const events = await trailOf(stack);

@@ -6,6 +6,7 @@ import { decodeJwt, generateKeyPair, SignJWT } from "jose";
 import { describe, expect, test } from "vitest";
 import { eventually } from "../support/eventually.ts";
 import { FAULTS, faulty } from "../support/faults.ts";
+import { ageRoleChecks } from "../support/role-checks.ts";
 import { sendJson } from "../support/servers.ts";
 import { useStack } from "../support/use-stack.ts";
 
@@ -15,6 +16,12 @@ const RECHECK_MS = (TTL * 1000) / 3;
 const stack = useStack({ tokenTtlSeconds: String(TTL), entraGraceSeconds: String(GRACE) });
 const isRedemption = (_request, body) => body.includes("grant_type=refresh_token");
 const claimsOf = (client) => decodeJwt(client.token("internal"));
+const makeDue = (clients) =>
+  ageRoleChecks(
+    stack,
+    clients.map((client) => claimsOf(client).sub),
+    RECHECK_MS,
+  );
 
 test("a loop of renewals is no loop of calls to Entra, and keeps no role for longer than one token life", async () => {
   const persona = stack.newStaff({ roles: ["admin"] });
@@ -39,7 +46,7 @@ test.each(["invalid_grant", "interaction_required"])(
   async (error) => {
     const client = await stack.signedIn("internal", "admin");
     const cookies = new Map(client.cookies);
-    await sleep(RECHECK_MS);
+    await makeDue([client]);
     stack.intercept = (_service, request, response, body) =>
       isRedemption(request, body) &&
       Boolean(response.writeHead(400, { "content-type": "application/json" }).end(JSON.stringify({ error })));
@@ -123,7 +130,7 @@ describe("an ID token is verified in full", () => {
     ];
     const personas = cases.map(() => stack.newStaff({ roles: ["viewer"] }));
     const clients = await Promise.all(personas.map((persona) => stack.signedIn("internal", persona)));
-    await sleep(RECHECK_MS);
+    await makeDue(clients);
     for (const [index, [forgery, roles]] of cases.entries()) {
       entraAnswers(async () => [await idTokenFor(personas[index], undefined, forgery)]);
       const { token } = (await clients[index].refresh("internal")).json;
@@ -139,14 +146,14 @@ test("throttling and an expired secret are outages, and Retry-After is honoured"
     [{ error: "invalid_grant" }, 429, { "retry-after": "60" }],
   ];
   const clients = await Promise.all(answers.map(() => stack.signedIn("internal", "admin")));
-  await sleep(RECHECK_MS);
+  await makeDue(clients);
   for (const [index, answer] of answers.entries()) {
     entraAnswers(() => answer);
     expect((await clients[index].refresh("internal")).status).toBe(200);
   }
   expect(stack.lines.join("\n")).toContain('"reason":"bad-credentials"');
 
-  await sleep(RECHECK_MS);
+  await makeDue(clients);
   let redemptions = 0;
   stack.intercept = (_service, request, _response, body) => {
     if (isRedemption(request, body)) redemptions += 1;

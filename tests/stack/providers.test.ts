@@ -6,6 +6,7 @@ import { trailOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { PROVIDER_SECRET, startProvider } from "../support/real-provider.ts";
+import { ageRoleChecks } from "../support/role-checks.ts";
 import { listen } from "../support/servers.ts";
 import { useStack } from "../support/use-stack.ts";
 
@@ -165,21 +166,22 @@ describe("staff roles are rechecked", () => {
       if (context.path === "/me") change?.userinfo?.(context);
     };
   });
+  const makeDue = ({ sub }) => ageRoleChecks(stack, [sub], RECHECK_MS);
   const withoutIdToken = (context) => delete context.body.id_token;
 
   test("by one-time refresh tokens, which a browser and its command line share", async () => {
-    const { client, sub } = await signIn("corp", ADMIN);
+    const { client, sub, claims } = await signIn("corp", ADMIN);
     const { access_token } = (await (await approvedPoll(stack, client))()).json;
     const commandLine = () => stack.call("/api/auth/internal/token", bearer(access_token));
     const both = () => Promise.all([client.refresh("internal"), commandLine(), commandLine()].map(rolesNow));
-    await sleep(RECHECK_MS);
+    await makeDue(claims);
     expect(await both()).toEqual([["admin"], ["admin"], ["admin"]]);
     await client.post("/api/auth/internal/sign-out");
     real.corp.accounts[sub] = { hd: "example.com", realm_access: { roles: ["viewer"] } };
-    await sleep(RECHECK_MS);
+    await makeDue(claims);
     expect(await rolesNow(commandLine())).toEqual(["viewer"]);
     delete real.corp.accounts[sub];
-    await sleep(RECHECK_MS);
+    await makeDue(claims);
     expect(await rolesNow(commandLine())).toBe(401);
   });
 
@@ -209,13 +211,13 @@ describe("staff roles are rechecked", () => {
   });
 
   test("and a one-time token is kept though the rest of its answer is of no use", async () => {
-    const { client, sub } = await signIn("corp", ADMIN);
+    const { client, sub, claims } = await signIn("corp", ADMIN);
     changes[sub] = { token: (context) => Object.assign(context.body, { id_token: "damaged" }) };
-    await sleep(RECHECK_MS);
+    await makeDue(claims);
     expect(await rolesNow(client.refresh("internal"))).toEqual(["admin"]);
     delete changes[sub];
     real.corp.accounts[sub] = { hd: "example.com" };
-    await sleep(RECHECK_MS);
+    await makeDue(claims);
     expect(await rolesNow(client.refresh("internal"))).toEqual([]);
   });
 });

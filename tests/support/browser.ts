@@ -17,13 +17,39 @@ if (!executablePath) {
   process.stderr.write(`\n!!! THE BROWSER TESTS WERE SKIPPED. ${missing} !!!\n\n`);
 }
 
+/** What Playwright turns off. Chromium reads only the last --disable-features, so ours must repeat them. */
+const PLAYWRIGHT_DISABLES = [
+  "AvoidUnnecessaryBeforeUnloadCheckSync",
+  "DestroyProfileOnBrowserClose",
+  "HttpsUpgrades",
+  "HttpsFirstBalancedModeAutoEnable",
+  "LensOverlay",
+  "MediaRouter",
+  "PaintHolding",
+  "SuppressFullscreenFromUnfocusedView",
+  "ThirdPartyStoragePartitioning",
+  "AvoidCorsURLLoaderRestartOnRedirect",
+  "TcpPortRandomizationWin",
+  "OptimizationHints",
+  "NetworkTimeServiceQuerying",
+  "AimEnabled",
+  "PreconnectToSearch",
+];
+/** Each new context would render the address bar's popups, which costs more than most tests' own pages. */
+const ADDRESS_BAR_POPUPS = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup"];
+const args = [
+  "--disable-gpu",
+  "--disable-quic",
+  `--disable-features=${[...PLAYWRIGHT_DISABLES, ...ADDRESS_BAR_POPUPS]}`,
+];
+
 export const describeInBrowser = describe.skipIf(!executablePath);
 
 /** Each `newPage` is another person's browser. A script error or a blocked resource fails the test. */
 export function useBrowser(stack) {
   const open = { browser: undefined, contexts: [], complaints: [] };
   beforeAll(async () => {
-    open.browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+    open.browser = await chromium.launch({ executablePath, args });
   });
   afterEach(async () => {
     await Promise.all(open.contexts.splice(0).map((context) => context.close()));

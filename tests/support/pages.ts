@@ -7,6 +7,9 @@ import { eventually } from "./eventually.ts";
 
 const SIZES = { wide: { width: 1100, height: 720 }, narrow: { width: 360, height: 720 } };
 
+/** Runs in the page. Every rule is checked, but describing and sending what passed would take longer than that. */
+const findViolations = async () => (await window.axe.run({ preload: false, resultTypes: ["violations"] })).violations;
+
 /** A page must pass axe, and fit, wide and narrow, light and dark. */
 export async function inspect(page, name, path) {
   if (path) await goto(page, path);
@@ -17,7 +20,7 @@ export async function inspect(page, name, path) {
       await page.setViewportSize(viewport);
       await page.emulateMedia({ colorScheme });
       const label = `${name}-${size}-${colorScheme}`;
-      const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
+      const violations = await page.evaluate(findViolations);
       expect(
         violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
         label,

@@ -3,8 +3,8 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from "jose";
 import { afterEach, beforeAll, describe, expect, test } from "vitest";
-import { ENTRA_APP, ENTRA_TENANT_ID } from "../../local/providers/entra.ts";
-import { GITHUB_APP } from "../../local/providers/github.ts";
+import { ENTRA_APP, ENTRA_TENANT_ID } from "../../../local/providers/entra.ts";
+import { GITHUB_APP } from "../../../local/providers/github.ts";
 import { type Fixture, send, startFixture } from "./harness.ts";
 
 type Fields = Record<string, string>;

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { realmgate } from "../support/command.ts";
-import { faulty } from "../support/faults.ts";
-import { listen, sendJson } from "../support/servers.ts";
-import { useStack } from "../support/use-stack.ts";
+import { realmgate } from "../../support/command.ts";
+import { faulty } from "../../support/faults.ts";
+import { listen, sendJson } from "../../support/servers.ts";
+import { useStack } from "../../support/use-stack.ts";
 
 const stack = useStack();
 

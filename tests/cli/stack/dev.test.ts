@@ -2,12 +2,12 @@
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { writeFiles } from "../infra/sample-project.ts";
-import { atHomeAs, describeInBrowser, useBrowser } from "../support/browser.ts";
-import { ROOT } from "../support/build.ts";
-import { Client } from "../support/client.ts";
-import { startRealmgate, useFolder } from "../support/command.ts";
-import { eventually } from "../support/eventually.ts";
+import { writeFiles } from "../../infra/sample-project.ts";
+import { atHomeAs, describeInBrowser, useBrowser } from "../../support/browser.ts";
+import { ROOT } from "../../support/build.ts";
+import { Client } from "../../support/client.ts";
+import { startRealmgate, useFolder } from "../../support/command.ts";
+import { eventually } from "../../support/eventually.ts";
 
 const STAFF = "/api/sso/internal/value";
 const FILES = {

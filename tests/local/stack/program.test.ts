@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { DynamoDB } from "@aws-sdk/client-dynamodb";
 import { SSM } from "@aws-sdk/client-ssm";
 import { beforeAll, describe, expect, test } from "vitest";
-import { evaluateProgram } from "../../local/program/evaluate.ts";
+import { evaluateProgram } from "../../../local/program/evaluate.ts";
 import { newFolder, openNextRequire, type SiteFixture, startFixture, startSite } from "./harness.ts";
 
 const { S3 } = openNextRequire("@aws-sdk/client-s3");

@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeJwt } from "jose";
 import { expect, test } from "vitest";
-import { bearer } from "../support/client.ts";
-import { realmgate, startRealmgate, useFolder } from "../support/command.ts";
-import { eventually } from "../support/eventually.ts";
-import { useStack } from "../support/use-stack.ts";
+import { bearer } from "../../support/client.ts";
+import { realmgate, startRealmgate, useFolder } from "../../support/command.ts";
+import { eventually } from "../../support/eventually.ts";
+import { useStack } from "../../support/use-stack.ts";
 
 const stack = useStack({ audiences: "billing" });
 const options = { env: { XDG_CONFIG_HOME: useFolder() } };

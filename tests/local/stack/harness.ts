@@ -8,9 +8,10 @@ import { text } from "node:stream/consumers";
 import { buildSync } from "esbuild";
 import { zipSync } from "fflate";
 import { afterAll } from "vitest";
-import { type LocalStackOptions, startLocalStack } from "../../local/stack.ts";
+import { type LocalStackOptions, startLocalStack } from "../../../local/stack.ts";
+import { zipOf } from "../zip.ts";
 
-export const FIXTURE_DIR = join(import.meta.dirname, "fixture");
+export const FIXTURE_DIR = join(import.meta.dirname, "../fixture");
 
 const scratch = mkdtempSync(join(tmpdir(), "realmgate-local-test-"));
 const stops: (() => Promise<void>)[] = [];
@@ -40,15 +41,6 @@ export async function startFixture({ config, dataDir = newFolder(), ...options }
   });
   stops.push(stack.stop);
   return { ...stack, dataDir, logLines };
-}
-
-/** An archive of the given entries: text, or `[text, Unix mode]`. */
-export function zipOf(entries) {
-  const files = Object.entries(entries).map(([name, entry]) => {
-    const [content, mode] = Array.isArray(entry) ? entry : [entry, 0o100644];
-    return [name, [Buffer.from(content), { os: 3, attrs: (mode << 16) >>> 0 }]];
-  });
-  return Buffer.from(zipSync(Object.fromEntries(files)));
 }
 
 const siteArchive = join(scratch, "site.zip");

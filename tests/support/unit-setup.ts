@@ -1,0 +1,9 @@
+// A unit test that asks for a build or a stack fails at once, where it would otherwise make every run slow.
+import { vi } from "vitest";
+
+const refusing = vi.hoisted(() => (action) => async () => {
+  throw new Error(`A unit test cannot ${action}. Move it to tests/apps, tests/browser or a folder named stack.`);
+});
+
+vi.mock("../../local/stack.ts", () => ({ startLocalStack: refusing("start a stack") }));
+vi.mock("./build.ts", async (original) => ({ ...(await original()), localBuild: refusing("build an app") }));
