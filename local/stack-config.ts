@@ -27,7 +27,7 @@ function usesStandIn(clientId: string | undefined, clientSecret: string | undefi
   return !clientId && !clientSecret && !(clientId === "" && clientSecret === "");
 }
 
-/** A declared provider with no secret keeps its issuer, so its people keep their `sub`, and is discovered at a stand-in. */
+/** A declared provider with no secret keeps its issuer, so its users keep their `sub`, and is discovered at a stand-in. */
 function withOpenIdStandIns(settings: Settings, origin: string): Settings {
   const providers = providerList.safeParse(settings.providers).data;
   const secrets = fromJson(settings.providerSecrets || "{}");

@@ -66,7 +66,8 @@ export async function callerAt(place: Place): Promise<Caller> {
 /** Ends a page or a server action as the guard would have: at the sign-in, or on the page that names the roles. */
 async function leadAway(denial: Denial, place: Place, sent: SentHeaders): Promise<never> {
   const { baseUrl } = guardContext();
-  const page = sent.get("next-action") && onThisSite(sent.get("referer") ?? "-:", baseUrl);
+  const referer = sent.get("referer");
+  const page = sent.get("next-action") && typeof referer === "string" && onThisSite(referer, baseUrl);
   const next = page ? page.slice(baseUrl.length) : place.path;
   return (await import("next/navigation.js")).redirect(baseUrl + addressAfter(denial, { ...place, next }));
 }

@@ -31,7 +31,7 @@ export function answer(
   { decision, refreshedCookies = [], corsOrigin }: Outcome,
 ): APIGatewayAuthorizerResult {
   const status = decision.allow ? 200 : REFUSALS[decision.reason].status;
-  // The gateway answers 401 to exactly this message, and 5xx to any other.
+  // The gateway answers 401 to exactly this message, and 5xx to any other. `infra/aws/gateway-responses.ts` has the bodies.
   if (status === 401) throw new Error("Unauthorized");
   if (status === 503) throw new Error(decision.reason);
   const Effect = decision.allow ? "Allow" : "Deny";

@@ -41,6 +41,7 @@ async function findConsumer(env: Environment, arn: MethodArn): Promise<Consumer>
 async function judgeOrRefresh({ verifier, refresher }: Verifying, request: JudgedRequest): Promise<Outcome> {
   const decision = await verifier.judge(request);
   if (decision.allow || !refresher || !Array.isArray(decision.rule?.allow)) return { decision };
+  // A 403 is tried again too, since a new token may bring a role that the old one lacks.
   const { cookie, lines, outages } = await refresher.refresh(request.header, realmsOf(decision.rule.allow));
   const header = withCookie(request.header, cookie);
   const second = lines.length > 0 ? await verifier.judge({ ...request, header }) : decision;
@@ -67,7 +68,9 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
   }
 
   async function judge(event: APIGatewayRequestAuthorizerEvent, arn: MethodArn): Promise<Outcome> {
-    if (event.path !== arn.path && !looseReading(event.path)) {
+    // The ARN's path is the one that is judged, and the event's is the one that the integration gets.
+    const isEventPathUnsafe = event.path !== arn.path && !looseReading(event.path);
+    if (isEventPathUnsafe) {
       return { decision: { allow: false, reason: "ambiguous-path" } };
     }
     verifying ??= new Cached(() => createVerifying(arn));
@@ -75,6 +78,7 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
       const ready = verifying.peek(Number.POSITIVE_INFINITY) ?? (await verifying.get(Number.POSITIVE_INFINITY));
       return await judgeOrRefresh(ready, { method: arn.method, path: arn.path, header: headersOf(event) });
     } catch (error) {
+      // Any fault is a 503, as missing keys are: nothing is known of the caller.
       return { decision: { allow: false, reason: "keys-unavailable", cause: messageOf(error) } };
     }
   }

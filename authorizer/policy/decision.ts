@@ -57,14 +57,14 @@ function admits(grants: readonly Grant[], caller: Caller, method: string): boole
 function explainDenial(
   grants: readonly Grant[],
   method: string,
-  tokens: readonly CheckedToken[],
+  callers: readonly Caller[],
+  rejected: readonly RejectedToken[],
 ): Omit<Denial, "allow"> {
-  const rejected = tokens.filter((token): token is RejectedToken => !isCaller(token));
   // A token that could not be checked might have been good, so neither 401 nor 403 would be true.
   const outage = rejected.find(isOutage);
   if (outage) return { reason: outage.failure, cause: outage.cause };
-  const caller = tokens.filter(isCaller).find(({ realm }) => grants.some((grant) => grant.realm === realm));
-  if (!caller) return { reason: rejected[0]?.failure ?? (tokens.length > 0 ? "wrong-realm" : "no-token") };
+  const caller = callers.find(({ realm }) => grants.some((grant) => grant.realm === realm));
+  if (!caller) return { reason: rejected[0]?.failure ?? (callers.length > 0 ? "wrong-realm" : "no-token") };
   const ways = grantsFor(grants, caller, method);
   const neededRoles = ways.flatMap(({ role }) => role ?? []);
   if (neededRoles.length > 0) return { reason: "missing-role", caller, neededRoles };
@@ -75,7 +75,7 @@ export type ClosedRule = Rule & { allow: readonly Grant[] };
 
 export const isClosed = (rule: Rule): rule is ClosedRule => rule.allow !== "anyone";
 
-/** Makes the decision, once the path's rules are known. */
+/** The one decision, made alike by the authorizer, the guard and other teams' services. It is pure. */
 export function decideBy(
   rules: Rule[] | "ambiguous",
   otherwise: Policy["otherwise"],
@@ -90,21 +90,24 @@ export function decideBy(
   if (!first) return { allow: true, reason: "open-route", rule: rules[0] };
   if (request.overridesMethod) return { allow: false, reason: "method-override", rule: first };
 
-  // One caller must meet every rule.
-  let candidates = tokens;
+  // One caller must meet every rule, so each rule narrows those that the last one admitted.
+  const rejected = tokens.filter((token): token is RejectedToken => !isCaller(token));
+  let callers = tokens.filter(isCaller);
   for (const rule of closed) {
-    const admitted = candidates.filter((token) => isCaller(token) && admits(rule.allow, token, request.method));
-    if (admitted.length === 0) return { allow: false, rule, ...explainDenial(rule.allow, request.method, candidates) };
-    candidates = [...admitted, ...tokens.filter((token) => !isCaller(token))];
+    const admitted = callers.filter((caller) => admits(rule.allow, caller, request.method));
+    if (admitted.length === 0) {
+      return { allow: false, rule, ...explainDenial(rule.allow, request.method, callers, rejected) };
+    }
+    callers = admitted;
   }
-  const caller = candidates[0] as Caller;
+  const caller = callers[0] as Caller;
   if (request.cookiesFromOtherOrigin && !SAFE_METHODS.has(request.method)) {
     return { allow: false, reason: "cross-origin-write", rule: first, caller };
   }
   return { allow: true, reason: "rule-satisfied", rule: first, caller };
 }
 
-/** The one decision, made alike by the authorizer, the app and other teams' services. It is pure. */
+/** `decideBy` for a path. `RequestVerifier` takes the two steps itself, since the rules say which tokens to check. */
 export function decide(policy: Policy, request: RequestFacts, tokens: readonly CheckedToken[]): Decision {
   return decideBy(rulesFor(policy, request.path), policy.otherwise, request, tokens);
 }

@@ -97,7 +97,7 @@ function withRulesAbove(policy: Policy, loosePath: string, own: Rule[]): Rule[] 
 /**
  * The rules that must all admit a caller to a raw path: those that cover it, less each that another lies inside. A path
  * is "ambiguous" when its literal and its most forgiving reading fall under different rules, because the server behind
- * the gate might then route it to a place that was not judged.
+ * the verifier might then route it to a place that was not judged.
  */
 export function rulesFor(policy: Policy, path: string): Rule[] | "ambiguous" {
   const loosePath = looseReading(path);

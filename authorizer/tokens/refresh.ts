@@ -55,7 +55,7 @@ export const withCookie =
     name === "cookie" ? cookie : header(name);
 
 /** Whether a token is before the last quarter of its life. */
-const isCurrent = ({ iat, exp }: { iat?: unknown; exp?: unknown }): boolean =>
+const isNotYetDue = ({ iat, exp }: { iat?: unknown; exp?: unknown }): boolean =>
   Number(exp) - Date.now() / 1000 > (Number(exp) - Number(iat)) / 4;
 
 export class TokenRefresher {
@@ -89,9 +89,9 @@ export class TokenRefresher {
       .filter((pair) => pair.startsWith(start))
       .join("; ");
     if (!session || session.length > MAX_SESSION_COOKIE_LENGTH) return;
-    if (cookieValues(header, tokenCookieName(realm)).map(readUnverified).some(isCurrent)) {
+    if (cookieValues(header, tokenCookieName(realm)).map(readUnverified).some(isNotYetDue)) {
       const checked = await this.#check(header, realm, need);
-      if (!checked || checked.filter(isCaller).some(isCurrent)) return;
+      if (!checked || checked.filter(isCaller).some(isNotYetDue)) return;
       // In an outage a new token could not be checked either.
       const outage = checked.find(isOutage);
       if (outage) {

@@ -94,10 +94,10 @@ export function createDynamoDb({ database, tables, region, onChange }: DynamoDbO
 
   /** Runs after the earlier writes to these items, so that no other write falls between the two reads. */
   function inTurn(itemIds: string[], write: () => Promise<Answer>): Promise<Answer> {
-    const turn = Promise.allSettled(itemIds.map((id) => lastWriteByItem.get(id))).then(write);
-    for (const id of itemIds) lastWriteByItem.set(id, turn);
-    return turn.finally(() => {
-      for (const id of itemIds) if (lastWriteByItem.get(id) === turn) lastWriteByItem.delete(id);
+    const queuedWrite = Promise.allSettled(itemIds.map((id) => lastWriteByItem.get(id))).then(write);
+    for (const id of itemIds) lastWriteByItem.set(id, queuedWrite);
+    return queuedWrite.finally(() => {
+      for (const id of itemIds) if (lastWriteByItem.get(id) === queuedWrite) lastWriteByItem.delete(id);
     });
   }
 

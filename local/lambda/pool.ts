@@ -11,7 +11,7 @@ export type InvocationResult = { payload: Buffer; error?: undefined } | { error:
 
 interface Waiter {
   since: number;
-  resolve(turn: Instance | FunctionError): void;
+  resolve(instance: Instance | FunctionError): void;
 }
 
 function tooLarge(errorType: string): FunctionError {
@@ -44,13 +44,13 @@ export class Pool {
     if (this.#isStopped) return STOPPED;
     const eventJson = JSON.stringify(event);
     if (Buffer.byteLength(eventJson) > MAX_PAYLOAD_BYTES) return tooLarge("RequestTooLargeException");
-    const turn = await new Promise<Instance | FunctionError>((resolve) => {
+    const instance = await new Promise<Instance | FunctionError>((resolve) => {
       this.#waiters.push({ since: performance.now(), resolve });
       this.#dispatch();
     });
-    if (!(turn instanceof Instance)) return turn;
-    const error = await turn.invoke(eventJson, sink);
-    this.#idle.push(turn);
+    if (!(instance instanceof Instance)) return instance;
+    const error = await instance.invoke(eventJson, sink);
+    this.#idle.push(instance);
     this.#dispatch();
     return error;
   }

@@ -11,15 +11,15 @@ export interface OAuthApp {
   clientSecret: string;
 }
 
-/** What a person approved on the authorize page. */
-export interface Grant {
+/** What a user approved on the authorize page. */
+export interface Approval {
   persona: string;
   scopes: string[];
   nonce: string | undefined;
 }
 
 interface PendingCode {
-  grant: Grant;
+  grant: Approval;
   redirectUri: string;
   challenge: string | null;
 }
@@ -98,7 +98,7 @@ export class Authorization {
   }
 
   /** Spends the code, whether or not the rest of the request is right. */
-  redeem(form: URLSearchParams): Grant | "bad-code" | "bad-redirect-uri" | "bad-verifier" {
+  redeem(form: URLSearchParams): Approval | "bad-code" | "bad-redirect-uri" | "bad-verifier" {
     const code = form.get("code") ?? "";
     const pending = this.#codes.get(code);
     this.#codes.delete(code);

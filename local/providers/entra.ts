@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from "node:crypto";
 import { SignJWT } from "jose";
 import { type Answer, jsonAnswer, type WireRequest } from "../support/http.ts";
-import { Authorization, authenticates, formOf, type Grant, type OAuthApp, scopesOf } from "./authorization.ts";
-import { type ProviderOptions, seal, unseal } from "./keys.ts";
+import { type Approval, Authorization, authenticates, formOf, type OAuthApp, scopesOf } from "./authorization.ts";
+import { decryptToken, encryptToken, type ProviderOptions } from "./keys.ts";
 import { problemPage, signedOutPage } from "./page.ts";
 import { personaNamed, readPersonas } from "./personas.ts";
 
@@ -45,7 +45,7 @@ export function createEntra({ origin, callbackUrl, personasFile, keys }: Provide
     summaries: () => new Map(Object.entries(personas()).map(([name, claims]) => [name, summaryOf(claims, tenant)])),
   });
 
-  function signIdToken(persona: Claims, { scopes, nonce }: Grant): Promise<string> {
+  function signIdToken(persona: Claims, { scopes, nonce }: Approval): Promise<string> {
     const tid = persona.tid ?? tenant;
     const now = Math.floor(Date.now() / 1000);
     const claims = {
@@ -69,7 +69,7 @@ export function createEntra({ origin, callbackUrl, personasFile, keys }: Provide
       .sign(keys.signingKey);
   }
 
-  async function issueTokens(grant: Grant, original = grant): Promise<Answer> {
+  async function issueTokens(grant: Approval, original = grant): Promise<Answer> {
     const persona = personaNamed(personas(), grant.persona);
     if (!persona) return refusal("invalid_grant", "The account is not in the directory.");
     return jsonAnswer(200, {
@@ -78,7 +78,7 @@ export function createEntra({ origin, callbackUrl, personasFile, keys }: Provide
       expires_in: TOKEN_LIFE_SECONDS,
       access_token: randomBytes(32).toString("base64url"),
       ...(original.scopes.includes("offline_access") && {
-        refresh_token: await seal(keys, REFRESH_TOKEN, original, "90 days"),
+        refresh_token: await encryptToken(keys, REFRESH_TOKEN, original, "90 days"),
       }),
       ...(grant.scopes.includes("openid") && { id_token: await signIdToken(persona, grant) }),
     });
@@ -92,10 +92,10 @@ export function createEntra({ origin, callbackUrl, personasFile, keys }: Provide
       return typeof grant === "string" ? refusal("invalid_grant", `Refused: ${grant}.`) : issueTokens(grant);
     }
     if (form.get("grant_type") === "refresh_token") {
-      const sealed = await unseal(keys, REFRESH_TOKEN, form.get("refresh_token") ?? "");
-      if (!sealed) return refusal("invalid_grant", "The refresh token is malformed or has expired.");
-      const original = { ...sealed, nonce: undefined };
-      return issueTokens({ ...original, scopes: form.has("scope") ? scopesOf(form) : sealed.scopes }, original);
+      const contents = await decryptToken(keys, REFRESH_TOKEN, form.get("refresh_token") ?? "");
+      if (!contents) return refusal("invalid_grant", "The refresh token is malformed or has expired.");
+      const original = { ...contents, nonce: undefined };
+      return issueTokens({ ...original, scopes: form.has("scope") ? scopesOf(form) : contents.scopes }, original);
     }
     return refusal("unsupported_grant_type", "The grant_type must be authorization_code or refresh_token.");
   }

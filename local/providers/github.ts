@@ -1,6 +1,6 @@
 import { type Answer, headerValue, jsonAnswer, type WireRequest } from "../support/http.ts";
 import { Authorization, authenticates, formOf, type OAuthApp } from "./authorization.ts";
-import { type ProviderOptions, seal, unseal } from "./keys.ts";
+import { decryptToken, encryptToken, type ProviderOptions } from "./keys.ts";
 import { signedOutPage } from "./page.ts";
 import { personaNamed, readPersonas } from "./personas.ts";
 
@@ -44,7 +44,7 @@ export function createGitHub({ callbackUrl, personasFile, keys }: ProviderOption
       const error_description = `The GitHub stand-in refused the request: ${grant}.`;
       return tokenAnswer(request, { error: ERROR_BY_REFUSAL[grant], error_description });
     }
-    const access_token = await seal(keys, ACCESS_TOKEN, grant, "1 year");
+    const access_token = await encryptToken(keys, ACCESS_TOKEN, grant, "1 year");
     return tokenAnswer(request, { access_token, token_type: "bearer", scope: grant.scopes.join(",") });
   }
 
@@ -53,7 +53,7 @@ export function createGitHub({ callbackUrl, personasFile, keys }: ProviderOption
       return jsonAnswer(403, { message: "A User-Agent header is required." });
     }
     const token = /^(?:bearer|token) (.+)$/i.exec(headerValue(request.headers, "authorization") ?? "")?.[1];
-    const grant = await unseal(keys, ACCESS_TOKEN, token ?? "");
+    const grant = await decryptToken(keys, ACCESS_TOKEN, token ?? "");
     const persona = grant && personaNamed(personas(), grant.persona);
     if (!grant || !persona) return jsonAnswer(401, { message: "Bad credentials" });
     const mayReadEmails = grant.scopes.includes("user:email") || grant.scopes.includes("user");

@@ -15,7 +15,7 @@ interface StandInOptions
 
 type StandIn = (request: WireRequest) => Promise<Answer>;
 
-/** Their apps are registered as a person would register real ones: with the URLs that the outputs give. */
+/** Their apps are registered as an operator would register real ones: with the URLs that the outputs give. */
 export function createStandIns(options: StandInOptions): Record<"github" | "entra" | "openId", StandIn> {
   const { config, outputs, personasFile, keys } = options;
   const callbackUrls = (outputs.callbackUrls ?? {}) as Settings;

@@ -5,10 +5,11 @@ import { readState, writeState } from "../support/files.ts";
 /** Kept in the data folder, so that what the stand-ins issued outlives a restart. */
 export interface ProviderKeys {
   signingKey: JWK & { kid: string };
+  /** Encrypts the opaque tokens. */
   sealingKey: string;
 }
 
-export interface SealedGrant {
+export interface TokenContents {
   persona: string;
   scopes: string[];
 }
@@ -25,19 +26,28 @@ export async function loadProviderKeys(file: string): Promise<ProviderKeys> {
   return keys;
 }
 
-/** Makes an opaque token that holds its own grant, so the stand-ins store none. */
-export function seal(keys: ProviderKeys, purpose: string, grant: SealedGrant, life: string): Promise<string> {
-  return new EncryptJWT({ persona: grant.persona, scopes: grant.scopes })
+/** Makes an opaque token that holds its own contents, so the stand-ins store none. */
+export function encryptToken(
+  keys: ProviderKeys,
+  purpose: string,
+  contents: TokenContents,
+  life: string,
+): Promise<string> {
+  return new EncryptJWT({ persona: contents.persona, scopes: contents.scopes })
     .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
     .setAudience(purpose)
     .setExpirationTime(life)
     .encrypt(Buffer.from(keys.sealingKey, "base64url"));
 }
 
-export async function unseal(keys: ProviderKeys, purpose: string, token: string): Promise<SealedGrant | undefined> {
+export async function decryptToken(
+  keys: ProviderKeys,
+  purpose: string,
+  token: string,
+): Promise<TokenContents | undefined> {
   try {
     const key = Buffer.from(keys.sealingKey, "base64url");
-    return (await jwtDecrypt<SealedGrant>(token, key, { audience: purpose })).payload;
+    return (await jwtDecrypt<TokenContents>(token, key, { audience: purpose })).payload;
   } catch {
     return undefined;
   }

@@ -1,8 +1,8 @@
 import { SignJWT } from "jose";
 import type { DeclaredProvider } from "../../authorizer/stack/declared.ts";
 import { type Answer, headerValue, jsonAnswer, type WireRequest } from "../support/http.ts";
-import { Authorization, authenticates, formOf, type Grant } from "./authorization.ts";
-import { type ProviderOptions, seal, unseal } from "./keys.ts";
+import { type Approval, Authorization, authenticates, formOf } from "./authorization.ts";
+import { decryptToken, encryptToken, type ProviderOptions } from "./keys.ts";
 import { signedOutPage } from "./page.ts";
 import { personaNamed, readPersonas } from "./personas.ts";
 
@@ -32,7 +32,7 @@ export function createOpenIdProvider(options: ProviderOptions, declared: Declare
   });
   const { kty, kid, n, e } = keys.signingKey;
 
-  async function issueTokens(grant: Partial<Grant> & Omit<Grant, "nonce">): Promise<Answer> {
+  async function issueTokens(grant: Partial<Approval> & Omit<Approval, "nonce">): Promise<Answer> {
     const persona = personaNamed(personas(), grant.persona);
     if (!persona) return jsonAnswer(400, { error: "invalid_grant" });
     const id_token = await new SignJWT({
@@ -46,8 +46,8 @@ export function createOpenIdProvider(options: ProviderOptions, declared: Declare
       .setExpirationTime("1 hour")
       .sign(keys.signingKey);
     const [access_token, refresh_token] = await Promise.all([
-      seal(keys, `${id} access`, grant, "1 hour"),
-      seal(keys, `${id} refresh`, grant, "90 days"),
+      encryptToken(keys, `${id} access`, grant, "1 hour"),
+      encryptToken(keys, `${id} refresh`, grant, "90 days"),
     ]);
     return jsonAnswer(200, { token_type: "Bearer", access_token, refresh_token, id_token });
   }
@@ -56,13 +56,13 @@ export function createOpenIdProvider(options: ProviderOptions, declared: Declare
     if (!authenticates(app, form)) return jsonAnswer(401, { error: "invalid_client" });
     const grant =
       form.get("grant_type") === "refresh_token"
-        ? await unseal(keys, `${id} refresh`, form.get("refresh_token") ?? "")
+        ? await decryptToken(keys, `${id} refresh`, form.get("refresh_token") ?? "")
         : authorization.redeem(form);
     return typeof grant === "object" ? issueTokens(grant) : jsonAnswer(400, { error: "invalid_grant" });
   }
 
   async function userinfo({ headers }: WireRequest): Promise<Answer> {
-    const grant = await unseal(
+    const grant = await decryptToken(
       keys,
       `${id} access`,
       headerValue(headers, "authorization")?.replace(/^bearer /i, "") ?? "",

@@ -2,7 +2,7 @@
 
 import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
 import { isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
-import { type Backend, guarded, refusalAmong } from "../guard/guard.ts";
+import { answerIfRefused, type Backend, guarded } from "../guard/guard.ts";
 import { handedOver, withoutOurCookies } from "../guard/handover.ts";
 import type { RequestAccess } from "../guard/request-access.ts";
 import { changing, errorAnswer, type Head, type Incoming, type Serve } from "../http/exchange.ts";
@@ -27,8 +27,8 @@ function checksFor(access: RequestAccess, { files }: App): RequestChecks {
   };
   return {
     layout: guard.site,
-    async admit({ addresses, routes, answersAsGet }, req) {
-      const refusal = await refusalAmong(access, addresses, routes, answersAsGet);
+    async answerIfRefused({ addresses, routes, answersAsGet }, req) {
+      const refusal = await answerIfRefused(access, addresses, routes, answersAsGet);
       req.headers[JUDGED_PATH_HEADER] = access.protectedPath ?? "";
       return refusal;
     },

@@ -16,7 +16,7 @@ export interface Guard extends GuardContext {
 }
 
 /** The gate has keys and sessions at hand. The app asks the gate over HTTP, and reads the revocation list's table. */
-export interface GateAccess {
+export interface InsideGate {
   source: TrustSource;
   askGate: AskGate;
 }
@@ -28,9 +28,9 @@ export const readArchived = <T>(root: string, name: string): T => JSON.parse(rea
 
 const query: Query = async (input) => (await import("../aws/json-call.ts")).callAws("dynamodb", "Query", input);
 
-export function createGuard(site: Site, baseUrl: string, access?: GateAccess): Guard {
+export function createGuard(site: Site, baseUrl: string, insideGate?: InsideGate): Guard {
   const auth = describeAuth(baseUrl);
-  const { source, askGate } = access ?? {
+  const { source, askGate } = insideGate ?? {
     source: ownSource(publishedBy(auth, requestJson), process.env.REALMGATE_ENDED_TABLE, query),
     askGate: askGateOverHttp(auth),
   };
@@ -45,5 +45,5 @@ export function createGuard(site: Site, baseUrl: string, access?: GateAccess): G
   const context = { verifier, site, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
   shareGuardContext(context);
   // The gate's open pages are about who is signed in, so they wait to know.
-  return { ...context, refresher: new TokenRefresher(verifier, baseUrl, askGate, access ? undefined : waitUntil) };
+  return { ...context, refresher: new TokenRefresher(verifier, baseUrl, askGate, insideGate ? undefined : waitUntil) };
 }

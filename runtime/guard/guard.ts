@@ -9,7 +9,7 @@ import { type Refusal, RequestAccess } from "./request-access.ts";
 
 /** What stands behind the guard. */
 export interface Backend {
-  /** Answers an admitted request. Where routing makes other paths of it, it asks `refusalAmong` before it renders. */
+  /** Answers an admitted request. Where routing makes other paths of it, it asks `answerIfRefused` before it renders. */
   serve(access: RequestAccess): Promise<Serve>;
   /** True where the backend works on sessions itself, so that no token may be refreshed on the way in. */
   handlesSessions?(path: string): boolean;
@@ -18,7 +18,7 @@ export interface Backend {
 }
 
 /** Redirects a page under another host name (CloudFront's own, or 127.0.0.1), where our cookies would not arrive. */
-function toOwnAddress(request: Incoming, baseUrl: string): Serve | undefined {
+function redirectToSiteHost(request: Incoming, baseUrl: string): Serve | undefined {
   const host = request.headers["x-forwarded-host"]?.toLowerCase();
   if (!host || baseUrl.endsWith(`//${host}`) || request.method !== "GET" || !isPageRequest(request)) return undefined;
   return uncached(307, { location: baseUrl + request.path + searchOf(request.query) });
@@ -29,7 +29,7 @@ function toOwnAddress(request: Incoming, baseUrl: string): Serve | undefined {
  * them all.
  * @param answersAsGet True for a page or a cached handler. Next.js serves those to any method, so they need `GET` too.
  */
-export async function refusalAmong(
+export async function answerIfRefused(
   access: RequestAccess,
   addresses: string[],
   routes: string[] = [],
@@ -49,7 +49,7 @@ async function refuseOrServe(access: RequestAccess, backend: Backend): Promise<S
   const { path } = access.request;
   if (backend.judgesAfterRouting?.(access)) return backend.serve(access);
   if (!backend.handlesSessions?.(path)) await access.refreshTokens();
-  const refusal = await refusalAmong(access, [path]);
+  const refusal = await answerIfRefused(access, [path]);
   if (refusal) return refusal;
   return backend.serve(access);
 }
@@ -58,6 +58,6 @@ async function refuseOrServe(access: RequestAccess, backend: Backend): Promise<S
 export const guarded = (request: Incoming, guard: Guard, backend: Backend): Serve =>
   withCors(request, guard, async (reply) => {
     const access = new RequestAccess(request, guard);
-    const serve = toOwnAddress(request, guard.baseUrl) ?? (await refuseOrServe(access, backend));
+    const serve = redirectToSiteHost(request, guard.baseUrl) ?? (await refuseOrServe(access, backend));
     await serve(changing(reply, (head) => withCookiesAndCaching(head, access)));
   });

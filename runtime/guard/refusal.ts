@@ -28,7 +28,8 @@ export function refuse(access: RequestAccess, { denial, method, path }: Refusal,
 
 /** Returns the page to come back to. A form's post cannot be repeated, so that is the page with the form. */
 function wayBack({ request, guard: { baseUrl } }: RequestAccess): string {
-  const formPage = request.method !== "GET" && onThisSite(request.headers.referer ?? "-:", baseUrl);
+  const { referer } = request.headers;
+  const formPage = request.method !== "GET" && referer !== undefined && onThisSite(referer, baseUrl);
   return formPage ? formPage.slice(baseUrl.length) : request.path + searchOf(request.query);
 }
 

@@ -62,8 +62,8 @@ export class RequestAccess {
   /** Returns the refusal of a route's own path, by the policy as it was written: its first segment is no locale or basePath. */
   refusalAtRoute(route: string, method: string): Promise<Refusal | undefined> {
     const { policy, basePath, locales } = this.guard.site;
-    const isOwnAddress = basePath === "" && locales.length === 0;
-    return this.#judge(method, route, isOwnAddress ? undefined : policy);
+    const routesAreAddresses = basePath === "" && locales.length === 0;
+    return this.#judge(method, route, routesAreAddresses ? undefined : policy);
   }
 
   async #judge(method: string, judgedPath: string, writtenPolicy?: Policy): Promise<Refusal | undefined> {

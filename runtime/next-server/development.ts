@@ -29,7 +29,7 @@ export function serveDevFile(
 ) {
   const checks: RequestChecks = {
     layout,
-    async admit({ addresses }) {
+    async answerIfRefused({ addresses }) {
       if (addresses.length === 0) return undefined;
       res.statusCode = 404;
       return async () => {};

@@ -49,7 +49,7 @@ async function ask(server: NextServer, layout: RequestChecks["layout"], path: st
   let state: RequestState | undefined;
   const checks: RequestChecks = {
     layout,
-    async admit({ addresses }) {
+    async answerIfRefused({ addresses }) {
       state = currentRequest();
       const { due } = state;
       // An error page has no path of its own.

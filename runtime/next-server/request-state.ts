@@ -10,7 +10,7 @@ import type { DecidedPaths } from "./decided-paths.ts";
 export interface RequestChecks {
   layout: Pick<Site, "basePath" | "locales">;
   /** Returns the refusal, if the caller may not have each of these paths. Else it tells the app what was judged. */
-  admit(paths: DecidedPaths, req: IncomingMessage): Promise<Serve | undefined>;
+  answerIfRefused(paths: DecidedPaths, req: IncomingMessage): Promise<Serve | undefined>;
   forAnotherHost(headers: Head["headers"]): Head["headers"];
   /** Serves a static file by its decoded path. Absent where Next.js has the files on its disk. */
   serveFile?(path: string, added: Omit<Head, "status">): Serve;

@@ -47,7 +47,7 @@ function judging(prepare: RouteModule["prepare"]): RouteModule["prepare"] {
           routes: spelledRoutes(route, prepared.params),
           answersAsGet: answersAsGet(this.definition, prepared),
         };
-    state.replacement ??= await state.checks.admit(paths, req);
+    state.replacement ??= await state.checks.answerIfRefused(paths, req);
     if (state.replacement) return undefined;
     if (state.due === "parameters") state.due = undefined;
     return prepared;

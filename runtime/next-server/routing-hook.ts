@@ -154,7 +154,10 @@ function judging(resolve: Resolver, checker: FileSystemChecker, config: Config):
     const params = paramsOf(routed, checker, state.checks.layout.basePath);
     state.route = params && routed.matchedOutput?.itemPath;
     const answersAsGet = asked.req.method !== "GET" && unpreparedKind(state) === "page";
-    const refusal = await state.checks.admit({ ...pathsToJudge(state, routed, params), answersAsGet }, asked.req);
+    const refusal = await state.checks.answerIfRefused(
+      { ...pathsToJudge(state, routed, params), answersAsGet },
+      asked.req,
+    );
     state.replacement ??= refusal ?? handOver(state, asked, routed);
     if (!state.replacement) return routed;
     asked.res.end();

@@ -4,12 +4,12 @@ import { parseArgs } from "node:util";
 import { TestStack } from "../support/stack.ts";
 import { ageKeys, promoteSuccessors } from "./load/rotation.ts";
 import { Tally } from "./load/tally.ts";
-import { Person } from "./load/user.ts";
+import { User } from "./load/user.ts";
 import { pick, seededRandom } from "./support/stats.ts";
 
 /** A caller waits as needed to stay under this, which bounds the count as the seconds bound the time. */
 const MAX_REQUESTS_A_SECOND = 500;
-const ROLES_OF_PEOPLE = [undefined, undefined, undefined, ["admin"], ["viewer"], []];
+const ROLES_OF_USERS = [undefined, undefined, undefined, ["admin"], ["viewer"], []];
 const KEYS_AFTER_ROTATION = 4;
 
 const { values } = parseArgs({
@@ -33,9 +33,9 @@ async function rotateHalfWay(stack) {
   await promoteSuccessors(stack);
 }
 
-async function keepCalling(people, random, until) {
+async function keepCalling(users, random, until) {
   while (Date.now() < until) {
-    await Promise.all([pick(random, people).act(), sleep((1000 * callers) / MAX_REQUESTS_A_SECOND)]);
+    await Promise.all([pick(random, users).act(), sleep((1000 * callers) / MAX_REQUESTS_A_SECOND)]);
   }
 }
 
@@ -45,12 +45,12 @@ try {
   await stack.start();
   const groups = Array.from({ length: callers }, (_, index) => {
     const random = seededRandom(1_000_003 * (index + 1));
-    return { random, people: ROLES_OF_PEOPLE.map((roles) => new Person({ stack, tally, random }, roles)) };
+    return { random, users: ROLES_OF_USERS.map((roles) => new User({ stack, tally, random }, roles)) };
   });
   const start = Date.now();
-  for (const person of groups.flatMap(({ people }) => people)) await person.signIn();
+  for (const user of groups.flatMap(({ users }) => users)) await user.signIn();
   const until = Date.now() + seconds * 1000;
-  await Promise.all([rotateHalfWay(stack), ...groups.map(({ people, random }) => keepCalling(people, random, until))]);
+  await Promise.all([rotateHalfWay(stack), ...groups.map(({ users, random }) => keepCalling(users, random, until))]);
   console.log(tally.describe((Date.now() - start) / 1000).join("\n"));
 } finally {
   await stack.remove();

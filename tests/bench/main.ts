@@ -30,7 +30,7 @@ const ROWS = {
   "new-tokens": ["Every token new: our time over bare jwtVerify's", everyTokenNew],
   "cold-ssm": ["Cold start, base URL from SSM: our time over the usual handler's", coldStartFromSsm, atMost(1 / 3)],
   "cold-env": ["Cold start, base URL given: our time over aws-jwt-verify's", coldStartFromEnvironment],
-  store: ["Store calls and items read: with 100,000 people over 10,000", storeCalls, exactly(1)],
+  store: ["Store calls and items read: with 100,000 users over 10,000", storeCalls, exactly(1)],
   rules: ["A policy's first decision: with 5,000 rules over 500, in 5 locales", manyRules, atMost(12)],
   files: ["Evaluating the program: with 5,000 pages and 5,000 public files over 500", manyFiles, atMost(12)],
   memory: ["Memory: after a million tokens over a hundred thousand", memory, atMost(1.1)],

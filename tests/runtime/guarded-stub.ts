@@ -3,7 +3,7 @@ import { PassThrough } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { createGuard } from "../../runtime/guard/create.ts";
-import { guarded, refusalAmong } from "../../runtime/guard/guard.ts";
+import { answerIfRefused, guarded } from "../../runtime/guard/guard.ts";
 import { handedOver } from "../../runtime/guard/handover.ts";
 import { incomingOf, respond } from "../../runtime/guard/lambda.ts";
 import { answerWith, headOf } from "../../runtime/http/exchange.ts";
@@ -35,7 +35,7 @@ export function guardedStub(issuer, policy, layout = {}) {
   const backend = {
     async serve(access) {
       const { path } = access.request;
-      const refusal = await refusalAmong(access, [stub.rewrites[path] ?? path], [], !path.startsWith("/api/"));
+      const refusal = await answerIfRefused(access, [stub.rewrites[path] ?? path], [], !path.startsWith("/api/"));
       if (refusal) return refusal;
       stub.served.push(handedOver(access));
       return answerWith(headOf(200, stub.headers), "from the app");

@@ -4,7 +4,7 @@ import { marshall } from "@aws-sdk/util-dynamodb";
 import { decodeJwt } from "jose";
 import { expect, onTestFinished, test, vi } from "vitest";
 import staffValue from "../../examples/starter/tables/staff-value.table.ts";
-import { adminApi, trailOf } from "../support/audit-log.ts";
+import { adminApi, auditLogOf } from "../support/audit-log.ts";
 import { faulty } from "../support/faults.ts";
 import { ageRoleChecks } from "../support/role-checks.ts";
 import { useStack } from "../support/use-stack.ts";
@@ -31,7 +31,7 @@ test("a person's whole story is in the trail, with who did what", async () => {
   await ageRoleChecks(stack, [sub], 10_000);
   await last.refresh("internal");
 
-  const events = await trailOf(stack);
+  const events = await auditLogOf(stack);
   const story = events.filter(({ actor, subject }) => [actor.sub, subject?.sub].includes(sub));
   expect(story.map(({ kind, actor, detail }) => [kind, nameOf(actor), detail])).toEqual([
     ["first-seen", "Sam Sample", "Roles: admin"],
@@ -65,7 +65,7 @@ test("a write from outside the app is not put down to the last person who made o
   const Key = { pk: "staff", sk: "value" };
   const { Item } = await stack.dynamo.get({ TableName: staffTable(), Key });
   await stack.dynamo.put({ TableName: staffTable(), Item: { ...Item, value: "from the console" } });
-  const changes = (await trailOf(stack)).filter(({ detail }) => detail.includes("staff/value"));
+  const changes = (await auditLogOf(stack)).filter(({ detail }) => detail.includes("staff/value"));
   expect(changes.filter(({ actor }) => actor === "unknown")).toHaveLength(1);
 });
 
@@ -76,7 +76,7 @@ test("a deletion is put down to whoever deleted, not to whoever last changed", a
   const [first, second] = ["First", "Second"].map((name) => ({ realm: "internal", sub: name, name }));
   await staffValue.put(key, { value: "x" }, first);
   expect([await staffValue.delete(key, second), await staffValue.delete(key, second)]).toEqual([true, false]);
-  const events = (await trailOf(stack)).filter(({ detail }) => detail.includes(key.id));
+  const events = (await auditLogOf(stack)).filter(({ detail }) => detail.includes(key.id));
   expect(events.map(({ actor, detail }) => `${actor.name}: ${detail.split(" ")[0]}`)).toEqual([
     "First: Added",
     "Second: Deleted",
@@ -101,7 +101,7 @@ test("a record delivered twice makes one event, and a bad one leaves a mark and 
   stack.intercept = (service, _request, _response, body) => service === "sqs" && !sent.push(JSON.parse(body));
   await stack.local.streams.deliver(staffTable(), [before, before, bad, after]);
   await stack.local.streams.deliver(staffTable(), [before]);
-  const trail = await trailOf(stack);
+  const trail = await auditLogOf(stack);
   const details = trail.map(({ detail }) => detail).filter((detail) => detail.includes("test/"));
   expect(details).toEqual(["Added test/1 in staff-value", "Added test/3 in staff-value"]);
   const position = expect.stringContaining(bad.dynamodb.SequenceNumber);
@@ -121,7 +121,7 @@ test("a block's event outlasts an outage of the events table, however often it i
       body.includes('{"S":"blocked"}') && body.includes(stack.server.environment.EVENTS_TABLE) && ++tries <= 24,
   );
   await admin.call(`${adminApi("public", sub)}/block`, { method: "PUT" });
-  const kinds = (await trailOf(stack)).filter(({ subject }) => subject?.sub === sub).map(({ kind }) => kind);
+  const kinds = (await auditLogOf(stack)).filter(({ subject }) => subject?.sub === sub).map(({ kind }) => kind);
   expect([kinds.includes("blocked"), tries > 24]).toEqual([true, true]);
 });
 
@@ -137,7 +137,7 @@ test("a batch of a hundred is written four at a time", async () => {
     staffTable(),
     Array.from({ length: 100 }, (_, index) => record(String(100 + index))),
   );
-  expect((await trailOf(stack)).filter(({ detail }) => /test\/1\d\d/.test(detail))).toHaveLength(100);
+  expect((await auditLogOf(stack)).filter(({ detail }) => /test\/1\d\d/.test(detail))).toHaveLength(100);
   expect(most).toBeLessThanOrEqual(4);
 });
 

@@ -3,8 +3,8 @@ import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { DynamoDBDocument } from "@aws-sdk/lib-dynamodb";
 import { decodeJwt } from "jose";
 import { beforeAll, describe, expect, test } from "vitest";
-import { digest } from "../../web/lib/store/records.ts";
-import { adminApi, trailOf } from "../support/audit-log.ts";
+import { digest } from "../../web/lib/store/digest.ts";
+import { adminApi, auditLogOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { eventually } from "../support/eventually.ts";
@@ -83,7 +83,7 @@ test("a block whose revocation fails says so, is not shown as done, and finishes
   stack.intercept = undefined;
   await eventually(user.status).toBe(401);
   await eventually(() => badgeOf(user)).toBe("Blocked");
-  const ended = (await trailOf(stack)).filter(
+  const ended = (await auditLogOf(stack)).filter(
     ({ kind, subject }) => kind === "session-ended" && subject.sub === user.sub,
   );
   expect(ended.map(({ actor }) => actor.name)).toEqual(["Admin"]);
@@ -128,7 +128,7 @@ test.each([
 
   const published = async () => (await stack.call(`/api/auth/${realm}/revoked`)).json.sessions;
   await eventually(async () => (await published()).filter((sid) => sid === user.sid)).toEqual([user.sid]);
-  const events = (await trailOf(stack)).filter(({ subject }) => subject?.sub === user.sub);
+  const events = (await auditLogOf(stack)).filter(({ subject }) => subject?.sub === user.sub);
   expect(events.map(({ kind }) => kind).sort()).toEqual(["first-seen", "sign-in", "sign-out"]);
 });
 

@@ -1,7 +1,7 @@
 import { decodeProtectedHeader } from "jose";
 import { expect, test } from "vitest";
 import { createVerifier } from "../../authorizer/verify.ts";
-import { trailOf } from "../support/audit-log.ts";
+import { auditLogOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { useStack } from "../support/use-stack.ts";
@@ -30,7 +30,7 @@ test("a new key is published a day before it signs, and the old one stays for it
   await eventually(async () => (await Promise.all([published(), published(), published()])).flat()).toHaveLength(6);
   const [oldKey, newKey, ...more] = (await stack.dynamo.get(ring())).Item.keys.map(({ kid }) => kid);
   expect(more).toEqual([]);
-  expect((await trailOf(stack)).filter(({ kind }) => kind === "key-rotated")).toHaveLength(2);
+  expect((await auditLogOf(stack)).filter(({ kind }) => kind === "key-rotated")).toHaveLength(2);
   expect([kidOf(oldToken), await signer()]).toEqual([oldKey, oldKey]);
 
   await age(24 * HOUR);

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeJwt } from "jose";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { digest } from "../../web/lib/store/records.ts";
+import { digest } from "../../web/lib/store/digest.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty } from "../support/faults.ts";
 import { PROVIDER_SECRET, startProvider } from "../support/real-provider.ts";

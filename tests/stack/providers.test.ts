@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeJwt } from "jose";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { trailOf } from "../support/audit-log.ts";
+import { auditLogOf } from "../support/audit-log.ts";
 import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { PROVIDER_SECRET, startProvider } from "../support/real-provider.ts";
@@ -102,7 +102,7 @@ test("a person is an issuer and a sub, and the admin page and the trail say whos
   expect((await people[2].client.open(`/sso/internal/admin/people/internal/${first}`)).text).toContain(
     "Sample &lt;Corp&gt;",
   );
-  expect((await trailOf(stack)).find(({ subject }) => subject?.sub === first).provider).toBe("Sample <Corp>");
+  expect((await auditLogOf(stack)).find(({ subject }) => subject?.sub === first).provider).toBe("Sample <Corp>");
 });
 
 test("require admits only those whose ID token has the claim, and the public get no roles", async () => {

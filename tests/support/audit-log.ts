@@ -1,5 +1,5 @@
 /** Every event that the processor has written, oldest first. */
-export async function trailOf(stack) {
+export async function auditLogOf(stack) {
   await stack.local.streams.drained();
   const items = (await stack.items("EVENTS_TABLE")).filter(({ pk }) => pk.startsWith("everybody#all#"));
   return items.map(({ event }) => event).sort((a, b) => (a.id < b.id ? -1 : 1));

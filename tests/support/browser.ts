@@ -45,7 +45,7 @@ const args = [
 
 export const describeInBrowser = describe.skipIf(!executablePath);
 
-/** Each `newPage` is another person's browser. A script error or a blocked resource fails the test. */
+/** Each `newPage` is another user's browser. A script error or a blocked resource fails the test. */
 export function useBrowser(stack) {
   const open = { browser: undefined, contexts: [], complaints: [] };
   beforeAll(async () => {

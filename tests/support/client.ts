@@ -35,7 +35,7 @@ export async function call(origin, path, { method = "GET", headers = {}, json, b
 
 export const bearer = (token) => ({ headers: { authorization: `Bearer ${token}` } });
 
-/** One person's cookie jar. It never lets a cookie expire, so tests see what the server does with an old one. */
+/** One user's cookie jar. It never lets a cookie expire, so tests see what the server does with an old one. */
 export class Client {
   cookies = new Map();
 

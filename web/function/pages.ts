@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { refusalAmong } from "#runtime/guard/guard.ts";
+import { answerIfRefused } from "#runtime/guard/guard.ts";
 import { handedOver, withoutCookies } from "#runtime/guard/handover.ts";
 import type { RequestAccess } from "#runtime/guard/request-access.ts";
 import { changing, type Head, type Incoming, type Serve } from "#runtime/http/exchange.ts";
@@ -47,5 +47,5 @@ export async function servePage(access: RequestAccess, openNext: OpenNext): Prom
   const { paths, serve } = await openNext.route(eventOf({ ...request, headers }, baseUrl()));
   const withPolicy = (head: Head): Head => ({ ...head, headers: { ...head.headers, ...policy } });
   const answersAsGet = !request.path.startsWith("/api/");
-  return (await refusalAmong(access, paths, [], answersAsGet)) ?? ((reply) => serve(changing(reply, withPolicy)));
+  return (await answerIfRefused(access, paths, [], answersAsGet)) ?? ((reply) => serve(changing(reply, withPolicy)));
 }

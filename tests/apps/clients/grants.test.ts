@@ -5,7 +5,7 @@ import * as oidc from "openid-client";
 import { describe, expect, test } from "vitest";
 import { listsRedirect } from "../../../web/lib/oauth-server/clients.ts";
 import { DEVICE_GRANT_TYPE } from "../../../web/lib/oauth-server/metadata.ts";
-import { digest } from "../../../web/lib/store/records.ts";
+import { digest } from "../../../web/lib/store/digest.ts";
 import { adminApi } from "../../support/audit-log.ts";
 import { ROOT } from "../../support/build.ts";
 import { bearer } from "../../support/client.ts";
@@ -18,7 +18,7 @@ const { stack, config, clients, issuer, connect, authorize, grantTo, newAdmin, s
 
 describe("signing in to another team's app", () => {
   test("the manual's few lines take a stranger through our sign-in and back", async () => {
-    const app = await (await importSnippet("other-teams.md", "Sign people in")).connect(
+    const app = await (await importSnippet("other-teams.md", "Sign users in")).connect(
       issuer(),
       SECRETS.wiki,
       PLAIN_HTTP,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { decodeJwt, generateKeyPair } from "jose";
 import * as oidc from "openid-client";
 import { expect, test } from "vitest";
-import { trailOf } from "../../support/audit-log.ts";
+import { auditLogOf } from "../../support/audit-log.ts";
 import { bearer } from "../../support/client.ts";
 import { realmgate, start, useFolder } from "../../support/command.ts";
 import { snippet } from "../../support/manual.ts";
@@ -130,7 +130,7 @@ test("the manual's two lines work, and the trail has one event for many tokens",
   expect(unproved).toMatchObject({ status: 1, stderr: expect.stringContaining("id-token: write") });
 
   await grantTo(await connect("wiki"), stack.viewer);
-  const trail = await trailOf(stack);
+  const trail = await auditLogOf(stack);
   const hours = Map.groupBy(
     trail.filter(({ kind }) => kind === "machine-sign-in"),
     ({ actor, at }) => actor.sub + at.slice(0, 13),

@@ -51,7 +51,7 @@ async function startPlatform() {
 export async function useClients(more = {}) {
   const platform = await startPlatform();
   const clients = [
-    ...["Sign people in", "Call from a job", "Connect an agent"].flatMap(
+    ...["Sign users in", "Call from a job", "Connect an agent"].flatMap(
       (heading) => parse(snippet("other-teams.md", "yaml", heading))["realmgate:clients"],
     ),
     { id: "other", realm: "internal", redirectUris: [WIKI], audiences: ["app", BILLING] },

@@ -9,7 +9,7 @@ const STAFF_VALUE = "/api/sso/internal/value";
 const succeeded = ({ status }) => status === 200;
 
 /** Somebody who does one thing at a time, and keeps every token that they were ever given. */
-export class Person {
+export class User {
   #held = [];
   #saved = null;
 
@@ -31,8 +31,8 @@ export class Person {
     if (await this.tally.check("sign-in", send, () => this.client.token(this.realm))) this.#keepToken();
   }
 
-  async #renew() {
-    if (await this.tally.check("renewal", () => this.client.refresh(this.realm), succeeded)) this.#keepToken();
+  async #refresh() {
+    if (await this.tally.check("refresh", () => this.client.refresh(this.realm), succeeded)) this.#keepToken();
   }
 
   async #signOut() {
@@ -48,7 +48,7 @@ export class Person {
     const carriers = [{ authorization: `Bearer ${token}` }, { cookie: `${tokenCookieName(this.realm)}=${token}` }];
     const headers = token ? pick(this.random, carriers) : {};
     const json = method === "POST" ? { value: `${this.persona} ${this.tally.requests}` } : undefined;
-    // A person's own value shows whom the app took them for.
+    // A user's own value shows whom the app took them for.
     const isRight = (answer) =>
       statuses(method, path).includes(answer.status) &&
       (answer.status !== 200 || path !== OWN_VALUE || answer.json.value === (json?.value ?? this.#saved));
@@ -76,7 +76,7 @@ export class Person {
     const chance = this.random();
     const { token } = this.#held.at(-1);
     if (chance < 0.01) return this.#signOut();
-    if (chance < 0.05) return this.#renew();
+    if (chance < 0.05) return this.#refresh();
     if (chance < 0.08) return this.#call("no token", undefined, () => [401]);
     if (chance < 0.11) return this.#call("damaged token", `${token.slice(0, -12)}AAAAAAAAAAAA`, () => [401]);
     return this.#callWith(chance < 0.35 ? pick(this.random, this.#held) : this.#held.at(-1));

@@ -3,17 +3,17 @@ import { bundlePeer } from "../support/archives.ts";
 import { raceColdStarts } from "../support/cold-starts.ts";
 import { gatewayEvent } from "../support/events.ts";
 import { describeTimes, ratioOf } from "../support/stats.ts";
-import { newPerson } from "../support/traffic.ts";
+import { newUser } from "../support/traffic.ts";
 
 /** The ratio is to the first peer. */
 async function race({ issuer, authorizerDir }, variables, peers, rounds) {
-  const person = newPerson(0);
-  const sender = { ...person, token: await issuer.sign(person) };
+  const user = newUser(0);
+  const sender = { ...user, token: await issuer.sign(user) };
   const common = {
     env: { ...issuer.environment, ...variables },
     event: gatewayEvent(issuer.url, "GET", "/api/sso/internal/value", sender),
     check: ({ principalId, policyDocument }) =>
-      assert.deepEqual([principalId, policyDocument.Statement[0].Effect], [person.sub, "Allow"]),
+      assert.deepEqual([principalId, policyDocument.Statement[0].Effect], [user.sub, "Allow"]),
   };
   const folders = Object.entries({ realmgate: authorizerDir, ...peers });
   const contenders = folders.map(([name, folder]) => ({ name, folder, ...common }));

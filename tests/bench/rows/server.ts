@@ -50,16 +50,16 @@ async function againstBare({ scratch }, race, oursFor = () => ({})) {
 
 const cold = (contenders) => raceColdStarts(contenders, 21);
 
-const [WARM_UPS, ROUNDS, TURN] = [40, 101, 20];
+const [WARM_UPS, ROUNDS, BATCH] = [40, 101, 20];
 
 async function warm(contenders, [warmUps, rounds] = [WARM_UPS, ROUNDS]) {
   await using children = new AsyncDisposableStack();
   const running = contenders.map((one) => ({ ...one, times: [], child: children.use(startChild("invoke.mjs", one)) }));
   for (let round = 0; round < warmUps + rounds; round++) {
     for (const { child, event, check, times } of rotated(running, round)) {
-      const { ms, answer } = await child.ask({ event, count: TURN });
+      const { ms, answer } = await child.ask({ event, count: BATCH });
       check(answer);
-      times.push(ms / TURN);
+      times.push(ms / BATCH);
     }
   }
   return Object.fromEntries(running.map(({ name, times }) => [name, times.slice(warmUps)]));

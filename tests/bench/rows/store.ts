@@ -8,7 +8,7 @@ const SIZES = [10_000, 100_000];
 /** An instance reads these on a timer, whatever the requests are. */
 const POLLED = /"(keys|revoked)#/;
 
-/** What `action` asks of DynamoDB, and what the audit trail then writes. */
+/** What `action` asks of DynamoDB, and what the audit log then writes. */
 async function count(stack, action) {
   await stack.local.streams.drained();
   const counts = { reads: 0, writes: 0, itemsRead: 0, auditWrites: 0 };
@@ -33,16 +33,16 @@ async function count(stack, action) {
 
 async function countEveryRequest(stack) {
   const succeeds = async (sent) => assert.equal((await sent).status, 200);
-  // These names sort last, so that the admin's first page holds only seeded people.
+  // These names sort last, so that the admin's first page holds only seeded users.
   const persona = stack.newGitHubUser({ name: "Zed" });
   const admin = await stack.signedIn("internal", stack.newStaff({ name: "Zoe", roles: ["admin"] }));
   const counts = { "first sign-in": await count(stack, () => stack.signedIn("public", persona)) };
   counts["later sign-in"] = await count(stack, () => stack.signedIn("public", persona));
   const client = await stack.signedIn("public", persona);
   await client.post("/api/sso/public/value", { value: "hello" });
-  // Within the same second, a renewal would have no later expiry to note.
+  // Within the same second, a refresh would have no later expiry to note.
   await sleep(1100);
-  counts.renewal = await count(stack, () => succeeds(client.refresh("public")));
+  counts.refresh = await count(stack, () => succeeds(client.refresh("public")));
   counts["protected call"] = await count(stack, () => succeeds(client.call("/api/sso/public/value")));
   counts["admin page"] = await count(stack, () => succeeds(admin.call("/sso/internal/admin")));
   return counts;

@@ -7,7 +7,7 @@ import { mixedTraffic, newTokenTraffic } from "../support/traffic.ts";
 
 const PEERS = ["aws-jwt-verify", "jose", "fast-jwt", "node-crypto"];
 /** Requests that one contender answers before it is the next one's turn. */
-const TURN = 125;
+const BATCH = 125;
 
 /** Microseconds a request, for each contender and round. All get the same requests, each in a process of its own. */
 async function race({ issuer, scratch, authorizerDir }, { warmUps, rounds, nextRound }) {
@@ -21,11 +21,11 @@ async function race({ issuer, scratch, authorizerDir }, { warmUps, rounds, nextR
   for (let round = 0; round < warmUps + rounds; round++) {
     const requests = await nextRound();
     for (const { times } of contenders) times.push(0);
-    for (let start = 0; start < requests.length; start += TURN) {
-      const turn = requests.slice(start, start + TURN);
-      const events = turn.map(({ event }) => JSON.stringify(event));
-      const expected = turn.map(({ status }) => status);
-      for (const { name, child, times } of rotated(contenders, round + start / TURN)) {
+    for (let start = 0; start < requests.length; start += BATCH) {
+      const batch = requests.slice(start, start + BATCH);
+      const events = batch.map(({ event }) => JSON.stringify(event));
+      const expected = batch.map(({ status }) => status);
+      for (const { name, child, times } of rotated(contenders, round + start / BATCH)) {
         const { ms, statuses } = await child.ask(events);
         assert.deepEqual(statuses, expected, `${name} gave a wrong answer.`);
         times[round] += (1000 * ms) / requests.length;

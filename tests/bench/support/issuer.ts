@@ -57,10 +57,10 @@ export async function startIssuer(scratch) {
       AWS_SESSION_TOKEN: "dummy",
       AWS_EC2_METADATA_DISABLED: "true",
     },
-    async sign(person, claims = {}) {
-      const { jwk, privateKey } = keys[person.realm];
+    async sign(user, claims = {}) {
+      const { jwk, privateKey } = keys[user.realm];
       const header = { alg: "RS256", typ: "JWT", kid: jwk.kid };
-      const signed = [header, { ...claimsFor(url, person), ...claims }].map(encodePart).join(".");
+      const signed = [header, { ...claimsFor(url, user), ...claims }].map(encodePart).join(".");
       return `${signed}.${(await promisify(sign)("sha256", Buffer.from(signed), privateKey)).toString("base64url")}`;
     },
     stop: () => server.close().closeAllConnections(),

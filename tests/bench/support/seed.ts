@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { marshall } from "@aws-sdk/util-dynamodb";
 import { openDynalite } from "../../../local/aws/dynalite.ts";
-import { digest } from "../../../web/lib/store/records.ts";
+import { digest } from "../../../web/lib/store/digest.ts";
 import { entriesFor } from "../../../web/lib/users/directory.ts";
 import { userIdOf } from "../../../web/lib/users/records.ts";
 
@@ -13,36 +13,36 @@ function personAt(index) {
   const realm = index % 10 === 0 ? "internal" : "public";
   const id = userIdOf(realm, `seeded-${index}`);
   // Names fall all over the alphabet, so that a larger seed changes who is on the first page.
-  const name = `Person ${createHash("sha256").update(id).digest("hex").slice(0, 12)}`;
+  const name = `User ${createHash("sha256").update(id).digest("hex").slice(0, 12)}`;
   const now = new Date().toISOString();
   const email = `${id.toLowerCase()}@${realm}.invalid`;
   const times = { lastSignInAt: now, createdAt: now, updatedAt: now };
-  return { realm, person: { id, name, email, emailVerified: false, roles: [], ...times } };
+  return { realm, user: { id, name, email, emailVerified: false, roles: [], ...times } };
 }
 
-function itemsOf({ realm, person }) {
-  const [byName] = entriesFor(realm, person);
-  const id = digest(`session ${person.id}`).slice(0, 32);
+function itemsOf({ realm, user }) {
+  const [byName] = entriesFor(realm, user);
+  const id = digest(`session ${user.id}`).slice(0, 32);
   const expiresAt = new Date(Date.now() + 3_600_000).toISOString();
   const session = {
     id,
-    userId: person.id,
-    createdAt: person.createdAt,
-    updatedAt: person.createdAt,
+    userId: user.id,
+    createdAt: user.createdAt,
+    updatedAt: user.createdAt,
     signedInAt: Date.now(),
     expiresAt,
   };
   return [
-    { pk: `user#${realm}#${person.id}`, sk: "record", ...person },
+    { pk: `user#${realm}#${user.id}`, sk: "record", ...user },
     byName,
-    { pk: `index#session#${realm}#userId#${digest(person.id)}`, sk: id },
+    { pk: `index#session#${realm}#userId#${digest(user.id)}`, sk: id },
     { pk: `session#${realm}#${id}`, sk: "record", ...session },
   ];
 }
 
 /**
- * Adds people from one count up to another: each one's record, entry in the list of names, session and pointer to it.
- * It writes to a stopped stack's database, since a running one would put every person in the audit trail too.
+ * Adds users from one count up to another: each one's record, entry in the list of names, session and pointer to it.
+ * It writes to a stopped stack's database, since a running one would put every user in the audit log too.
  */
 export async function seedPeople(dataDir, table, from, to) {
   const database = await openDynalite(join(dataDir, "dynamodb"));

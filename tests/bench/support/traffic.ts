@@ -3,7 +3,7 @@ import { newId } from "./issuer.ts";
 import { expectedStatus } from "./model.ts";
 import { pick, seededRandom } from "./stats.ts";
 
-const PEOPLE = 1000;
+const USERS = 1000;
 const PUBLIC_PATHS = [
   "/api/sso/public/value",
   "/api/sso/public/todos",
@@ -14,16 +14,16 @@ const REQUESTS_PER_TOKEN = 20;
 const REFUSED_SHARE = 0.03;
 
 /** Three in ten are staff, and one in four uses a bearer token. */
-export function newPerson(index) {
+export function newUser(index) {
   const realm = index % 10 < 3 ? "internal" : "public";
   const roles = realm === "public" ? [] : [index % 10 === 0 ? "admin" : "viewer"];
-  const labels = { name: `Sample Person ${index}`, email: `person.${index}@example.com` };
+  const labels = { name: `Sample User ${index}`, email: `user.${index}@example.com` };
   return { realm, roles, sub: newId(), sid: newId(), usesCookie: index % 4 !== 3, ...labels };
 }
 
 const random = seededRandom(7);
-const everybody = () => Array.from({ length: PEOPLE }, (_, index) => newPerson(index));
-const withNewToken = async (issuer, person) => ({ ...person, token: await issuer.sign(person, { sid: newId() }) });
+const everybody = () => Array.from({ length: USERS }, (_, index) => newUser(index));
+const withNewToken = async (issuer, user) => ({ ...user, token: await issuer.sign(user, { sid: newId() }) });
 
 /** An event, with the status that it must get. */
 function request(issuer, sender, holder, method, path) {
@@ -50,14 +50,14 @@ async function refused(issuer, sender) {
   ];
 }
 
-/** Gives a function that makes the next round. Tokens are renewed at random, so every round has its share of new ones. */
+/** Gives a function that makes the next round. Tokens are refreshed at random, so every round has its share of new ones. */
 export async function mixedTraffic(issuer, roundSize) {
-  const senders = await Promise.all(everybody().map((person) => withNewToken(issuer, person)));
+  const senders = await Promise.all(everybody().map((user) => withNewToken(issuer, user)));
   return async () => {
     const refusals = await refused(issuer, pick(random, senders));
     const requests = [];
     while (requests.length < roundSize) {
-      const index = Math.floor(random() * PEOPLE);
+      const index = Math.floor(random() * USERS);
       if (random() < 1 / REQUESTS_PER_TOKEN) senders[index] = await withNewToken(issuer, senders[index]);
       requests.push(random() < REFUSED_SHARE ? pick(random, refusals) : allowed(issuer, senders[index]));
     }
@@ -66,7 +66,7 @@ export async function mixedTraffic(issuer, roundSize) {
 }
 
 export function newTokenTraffic(issuer, roundSize) {
-  const people = everybody();
-  const next = async () => allowed(issuer, await withNewToken(issuer, pick(random, people)));
+  const users = everybody();
+  const next = async () => allowed(issuer, await withNewToken(issuer, pick(random, users)));
   return () => Promise.all(Array.from({ length: roundSize }, next));
 }

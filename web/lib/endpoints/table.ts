@@ -12,7 +12,7 @@ import { discovery, jwks, revoked } from "./published.ts";
 const signIn = () => import("../sign-in/start.ts");
 const device = () => import("../oauth-server/device-endpoints.ts");
 const signOut = () => import("../sign-in/sign-out.ts");
-const session = () => import("../sign-in/session-endpoints.ts");
+const session = () => import("./session.ts");
 
 function endpointsFor(provider: ConfiguredProvider): Record<string, Endpoint> {
   return {

@@ -2,7 +2,7 @@ import { isIPv4, isIPv6 } from "node:net";
 import { LRUCache } from "lru-cache";
 import { errorResponse } from "#authorizer/policy/refusals.ts";
 import { toSeconds } from "#authorizer/support/time.ts";
-import { digest } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
 import { authTable } from "../store/tables.ts";
 
 const WINDOW_SECONDS = 60;

@@ -3,9 +3,9 @@ import { randomBytes } from "node:crypto";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { report } from "#runtime/support/problem.ts";
 import { secretFingerprint } from "../keys/encryption.ts";
-import { findApprover } from "../sessions/approvers.ts";
 import { endSession } from "../sessions/endings.ts";
 import { idleLimitFromNow, type Session, sessions } from "../sessions/records.ts";
+import { findApprover } from "../sessions/sign-out.ts";
 import type { SignedIn } from "../sessions/signed-in.ts";
 import { shareUpstream } from "../sessions/upstream.ts";
 import type { Records, Stored } from "../store/records.ts";
@@ -56,7 +56,7 @@ export async function redeem<Answer>(
   answerFor: (signedIn: SignedIn) => Promise<Answer | undefined>,
 ): Promise<Answer | undefined> {
   const { approvingSession = "" } = code;
-  // RFC 6749 §4.1.2
+  // RFC 6749 §4.1.2: a code is good once.
   if (code.redeemedAs) return undefined;
   if (code.fingerprint !== (await secretFingerprint(realm))) return undefined;
   const approver = await findApprover(realm, approvingSession);

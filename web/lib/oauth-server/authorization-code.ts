@@ -4,7 +4,8 @@ import type { Realm } from "#authorizer/stack/realms.ts";
 import { issuerOf } from "../sessions/claims.ts";
 import { endSession } from "../sessions/endings.ts";
 import type { ClientGrant, Session } from "../sessions/records.ts";
-import { digest, Records } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
+import { Records } from "../store/records.ts";
 import { type ApprovedCode, approvalBy, randomText, redeem } from "./approvals.ts";
 import { grantAskedIn, type TokenAnswer } from "./client-tokens.ts";
 import { type Client, findClient, isOwnApp, listsRedirect } from "./clients.ts";
@@ -90,7 +91,7 @@ export async function addressWithCode(
 }
 
 /** Refuses a code that cannot be redeemed. If it already was, the first holder may be the thief (RFC 6749 §4.1.2). */
-async function refuseCode(realm: Realm, { id }: AuthorizationCode): Promise<never> {
+async function refuseAndEndReusedGrant(realm: Realm, { id }: AuthorizationCode): Promise<never> {
   // The code is read again, since the other request may have been first by a moment.
   const redeemedAs = (await codes(realm).get(id))?.redeemedAs;
   if (redeemedAs) await endSession(realm, redeemedAs, { cause: "reused" });
@@ -105,15 +106,17 @@ export async function redeemAuthorizationCode(client: Client, form: Form): Promi
     throw new OAuthError("invalid_grant", "That code is unknown, or is another client's.");
   }
   checkCodeVerifier(form, code.challenge);
-  if ((form.optional("redirect_uri") ?? code.redirectUri) !== code.redirectUri) {
+  // With PKCE a client may leave redirect_uri out (OAuth 2.1 §4.1.3). One that is sent must match (RFC 6749 §4.1.3).
+  const sentRedirectUri = form.optional("redirect_uri");
+  if (sentRedirectUri !== undefined && sentRedirectUri !== code.redirectUri) {
     throw new OAuthError("invalid_grant", "redirect_uri is not the one that the code was sent to.");
   }
   const isLive = Date.parse(code.expiresAt) > Date.now();
-  if (!isLive) return refuseCode(realm, code);
+  if (!isLive) return refuseAndEndReusedGrant(realm, code);
 
   const { grant, nonce } = code;
   const answer = await redeem(realm, codes(realm), code, { client: "declared", grant }, (signedIn) =>
     firstTokensFor(signedIn, { client, form, nonce }),
   );
-  return answer ?? refuseCode(realm, code);
+  return answer ?? refuseAndEndReusedGrant(realm, code);
 }

@@ -10,11 +10,10 @@ import { Problem, problemIn, report } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";
 import { endSession } from "../sessions/endings.ts";
 import { type Session, sessions } from "../sessions/records.ts";
-import { findSignedIn } from "../sessions/signed-in.ts";
+import { authenticateSession } from "../sessions/signed-in.ts";
 import { withCurrentRoles } from "../sessions/tokens.ts";
 import { authorizePath } from "../sign-in/max-age.ts";
-import { notSignedIn } from "../sign-in/session-endpoints.ts";
-import { redirect } from "../sign-in/way-back.ts";
+import { notSignedIn, redirect } from "../sign-in/way-back.ts";
 import {
   addressWith,
   addressWithCode,
@@ -32,7 +31,7 @@ const consentPage = (realm: Realm, query: Form | URLSearchParams): string =>
 
 /** Returns the request's session, if it is a browser's. A command line or a client may approve nothing. */
 async function browserSession(realm: Realm, request: Request): Promise<Session | undefined> {
-  const signedIn = await findSignedIn(realm, request.headers);
+  const signedIn = await authenticateSession(realm, request.headers);
   if (signedIn?.session.client !== "browser") return undefined;
   return (await withCurrentRoles(realm, signedIn))?.session;
 }
@@ -117,7 +116,7 @@ export async function consent(realm: Realm, request: Request): Promise<Response>
 /** Ends one of the user's grants. One that is already gone is no error. */
 export async function endGrant(realm: Realm, request: Request): Promise<Response> {
   const { id } = await readJson(request, z.object({ id: z.string().regex(/^[\w-]{1,64}$/) }));
-  const own = (await findSignedIn(realm, request.headers))?.session;
+  const own = (await authenticateSession(realm, request.headers))?.session;
   if (!own) return notSignedIn(realm);
   requireExpectedUser(request.headers, own.userId);
   const session = await sessions(realm).get(id);

@@ -38,22 +38,22 @@ async function redeemDeviceCode(client: Client, form: Form): Promise<TokenAnswer
   return answer;
 }
 
-const GRANT_TYPES = new Map<string, (caller: AuthenticatedClient, form: Form) => Promise<TokenAnswer>>([
-  ["authorization_code", (caller, form) => redeemAuthorizationCode(forUsers(caller), form)],
-  ["refresh_token", (caller, form) => redeemRefreshToken(forUsers(caller), form)],
-  [DEVICE_GRANT_TYPE, (caller, form) => redeemDeviceCode(forUsers(caller), form)],
+const GRANT_TYPES = new Map<string, (authenticated: AuthenticatedClient, form: Form) => Promise<TokenAnswer>>([
+  ["authorization_code", (authenticated, form) => redeemAuthorizationCode(forUsers(authenticated), form)],
+  ["refresh_token", (authenticated, form) => redeemRefreshToken(forUsers(authenticated), form)],
+  [DEVICE_GRANT_TYPE, (authenticated, form) => redeemDeviceCode(forUsers(authenticated), form)],
   ["client_credentials", issueMachineToken],
 ]);
 
 /** The token endpoint (RFC 6749 §3.2). */
 export async function token(realm: Realm, request: Request): Promise<Response> {
   const form = await Form.of(request);
-  const caller = await authenticate(realm, request, form);
+  const authenticated = await authenticate(realm, request, form);
   const issue = GRANT_TYPES.get(form.required("grant_type"));
   if (!issue) {
     throw new OAuthError("unsupported_grant_type", `grant_type must be one of ${[...GRANT_TYPES.keys()].join(", ")}.`);
   }
-  return json(await issue(caller, form));
+  return json(await issue(authenticated, form));
 }
 
 /** The device authorization endpoint (RFC 8628 §3.1). */

@@ -1,7 +1,8 @@
 import { randomInt } from "node:crypto";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import type { ClientGrant } from "../sessions/records.ts";
-import { digest, Records } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
+import { Records } from "../store/records.ts";
 import { type ApprovedCode, randomText } from "./approvals.ts";
 
 export const DEVICE_CODE_SECONDS = 600;

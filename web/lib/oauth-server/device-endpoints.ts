@@ -9,8 +9,8 @@ import { Problem } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";
 import { signedSessionToken } from "../sessions/cookies.ts";
 import { type ClientGrant, sessions } from "../sessions/records.ts";
-import { findSignedIn } from "../sessions/signed-in.ts";
-import { notSignedIn } from "../sign-in/session-endpoints.ts";
+import { authenticateSession } from "../sessions/signed-in.ts";
+import { notSignedIn } from "../sign-in/way-back.ts";
 import { approvalBy, randomText, redeem } from "./approvals.ts";
 import {
   createCode,
@@ -42,7 +42,7 @@ const unknownCode = (): Problem =>
 /** Stores the user's answer on the device page (RFC 8628 §3.3). Only a browser may give one. */
 export async function decideOnCode(realm: Realm, request: Request): Promise<Response> {
   const { userCode, approve } = await readJson(request, z.object({ userCode: z.string(), approve: z.boolean() }));
-  const session = (await findSignedIn(realm, request.headers))?.session;
+  const session = (await authenticateSession(realm, request.headers))?.session;
   if (session?.client !== "browser") return notSignedIn(realm);
   requireExpectedUser(request.headers, session.userId);
   const code = await findPendingCode(realm, userCode);

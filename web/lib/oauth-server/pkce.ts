@@ -1,6 +1,6 @@
 // Proof Key for Code Exchange, which every client must use, with S256.
 
-import { digest } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
 import { OAuthError } from "./errors.ts";
 import type { Form } from "./form.ts";
 

@@ -66,8 +66,8 @@ export async function redeemRefreshToken(client: Client, form: Form): Promise<To
   // RFC 6749 §6
   if (found.session.grant?.clientId !== client.id) throw unusable();
 
-  const isCurrent = serial === (found.session.refreshTurn ?? 0);
-  if (!isCurrent && !isJustSpent(serial, found.session)) {
+  const isLatestSerial = serial === (found.session.refreshTurn ?? 0);
+  if (!isLatestSerial && !isJustSpent(serial, found.session)) {
     // RFC 9700 §4.14.2: two parties hold it, and there is no telling which is the thief.
     await endSession(realm, sid, { cause: "reused" });
     throw unusable();
@@ -77,7 +77,7 @@ export async function redeemRefreshToken(client: Client, form: Form): Promise<To
   const answer = await accessTokensFor(signedIn, { client, form });
   if (!answer) throw unusable();
   // The token is spent last, so that an outage on the way leaves it good.
-  const nextSerial = isCurrent ? await spend(realm, found.session) : found.session.refreshTurn;
+  const nextSerial = isLatestSerial ? await spend(realm, found.session) : found.session.refreshTurn;
   if (!nextSerial) throw unusable();
   return { ...answer, refresh_token: await refreshTokenFor(realm, sid, nextSerial) };
 }

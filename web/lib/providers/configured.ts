@@ -3,7 +3,7 @@
 import { bareIssuer, type DeclaredProvider } from "#authorizer/stack/declared.ts";
 import { PROVIDER_IDS, type Realm } from "#authorizer/stack/realms.ts";
 import { optionalVariable } from "#runtime/support/environment.ts";
-import { digest } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
 
 export interface ConfiguredProvider {
   id: string;

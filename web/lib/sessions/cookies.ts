@@ -38,11 +38,14 @@ export function withCookies<T extends Response>(response: T, cookies: string[]):
 /** Names a cookie that is set from a sign-out or a refusal until the next sign-in, which then asks the provider not to assume who is there. */
 export const signedOutCookieName = (realm: Realm): string => `${cookiePrefix(baseUrl(), realm)}.signed_out`;
 
-/** Sets or clears that cookie. GitHub and Entra offer a choice of accounts every time, and need none. */
-export function signedOutCookies(realm: Realm, isSet: boolean): string[] {
+/** Returns that cookie's Set-Cookie line. GitHub and Entra offer a choice of accounts every time, and need none. */
+function signedOutMark(realm: Realm, value: string, maxAge: number): string[] {
   if (!providersOf(realm).some(({ declared }) => declared)) return [];
-  return [setCookie(signedOutCookieName(realm), isSet ? "1" : "", isSet ? 30 * 86_400 : 0)];
+  return [setCookie(signedOutCookieName(realm), value, maxAge)];
 }
+
+export const settingSignedOutMark = (realm: Realm): string[] => signedOutMark(realm, "1", 30 * 86_400);
+export const clearingSignedOutMark = (realm: Realm): string[] => signedOutMark(realm, "", 0);
 
 export const cookieSecret = async (realm: Realm): Promise<string> =>
   (await derivedKey(realm, "cookies")).toString("base64url");

@@ -86,6 +86,7 @@ export async function fitsConfig(realm: Realm, session: Session): Promise<boolea
   }
   const provider = findProvider(realm, session.provider);
   if (!provider) return false;
+  // A session from before `providerTerms` or `fingerprint` was stored has none, and fits.
   if ((session.providerTerms ?? provider.admissionHash) !== provider.admissionHash) return false;
   if (session.providerDeclaration !== (await declarationOf("provider", provider.id))) return false;
   const fingerprint = await secretFingerprint(realm);

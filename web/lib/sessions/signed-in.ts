@@ -24,7 +24,7 @@ async function endingDue(realm: Realm, { session, user }: SignedIn): Promise<End
 }
 
 /** Returns the session with its user, or undefined if it has ended. It ends one that is due to. */
-export async function ifLive(realm: Realm, session: Session | undefined): Promise<SignedIn | undefined> {
+export async function liveOrEnd(realm: Realm, session: Session | undefined): Promise<SignedIn | undefined> {
   if (!session) return undefined;
   // The user is read after the session, so either a block sees a new session or this sees the block.
   const user = await users(realm).get(session.userId);
@@ -38,7 +38,7 @@ export async function ifLive(realm: Realm, session: Session | undefined): Promis
 }
 
 export const liveSession = async (realm: Realm, id: string): Promise<SignedIn | undefined> =>
-  ifLive(realm, await sessions(realm).get(id));
+  liveOrEnd(realm, await sessions(realm).get(id));
 
 /** Returns the session after this use has moved its idle limit on, or undefined if it has just ended. */
 export async function afterActivity(realm: Realm, signedIn: SignedIn): Promise<SignedIn | undefined> {
@@ -53,13 +53,13 @@ function credentialIn(realm: Realm, headers: Pick<Headers, "get">): string | und
 }
 
 /** Returns the request's live session, if it has one. Throws when the store cannot say, so an outage signs nobody out. */
-export async function findSignedIn(realm: Realm, headers: Pick<Headers, "get">): Promise<SignedIn | undefined> {
+export async function authenticateSession(realm: Realm, headers: Pick<Headers, "get">): Promise<SignedIn | undefined> {
   const credential = credentialIn(realm, headers) ?? "";
   const [sessionToken] = credential.split(".");
   if (!sessionToken) return undefined;
   if (!isSameText(credential, await signedSessionToken(realm, sessionToken))) return undefined;
   const [session] = await sessions(realm).findAll("token", sessionToken);
-  const signedIn = await ifLive(realm, session);
+  const signedIn = await liveOrEnd(realm, session);
   if (!signedIn) return undefined;
   return afterActivity(realm, signedIn);
 }

@@ -26,7 +26,7 @@ const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
 /** Returns how long one check's answer serves, so that a loop of token refreshes is no loop of calls to the provider. */
 const recheckAfterMs = (): number => Math.min(60_000, (tokenSettings().tokenTtlSeconds * 1000) / 3);
-const isCurrent = ({ checkedAt, failure }: CheckedRoles): boolean =>
+const isRecentCheck = ({ checkedAt, failure }: CheckedRoles): boolean =>
   Date.now() < (failure?.retryAt ?? checkedAt + recheckAfterMs());
 const lastAnswerAt = ({ checkedAt, failure }: CheckedRoles): number => Math.max(checkedAt, failure?.at ?? 0);
 
@@ -98,13 +98,13 @@ async function takeLease(upstream: Upstream): Promise<Upstream | undefined> {
 }
 
 /** Returns the outcome of a recent enough check, or undefined if the session has ended. One request asks, and the rest wait. */
-export async function checkRoles(signedIn: SignedIn): Promise<CheckedRoles | undefined> {
+export async function recheckRolesIfDue(signedIn: SignedIn): Promise<CheckedRoles | undefined> {
   const { session } = signedIn;
   const endAsRefused = async (): Promise<undefined> =>
     void (await endSession("internal", session.id, { cause: "entra" }));
   // A session with `endsAt` cannot be checked again, and ends when its roles run out.
   if (session.endsAt) return session;
-  if (isCurrent(session)) return session;
+  if (isRecentCheck(session)) return session;
   const first = await upstreamOf(session);
   if (!first) return endAsRefused();
   const provider = findProvider("internal", session.provider);
@@ -112,7 +112,7 @@ export async function checkRoles(signedIn: SignedIn): Promise<CheckedRoles | und
 
   let upstream: Upstream | undefined = first;
   for (let waited = 0; upstream; waited += POLL_MS) {
-    if (isCurrent(upstream)) return upstream;
+    if (isRecentCheck(upstream)) return upstream;
     const wasAnsweredMeanwhile = lastAnswerAt(upstream) !== lastAnswerAt(first);
     if (wasAnsweredMeanwhile) return upstream;
     if (waited > CHECK_LEASE_MS + 1000) throw providerDown(provider, "another request's check did not finish");

@@ -8,8 +8,8 @@ import { type SigningKey, signingKey } from "../keys/signing-keys.ts";
 import { userClaims } from "./claims.ts";
 import { tokenCookie } from "./cookies.ts";
 import { noteToken, type Session, sessionEnd } from "./records.ts";
-import { findSignedIn, type SignedIn } from "./signed-in.ts";
-import { checkRoles, staffTokenTimes } from "./staff-roles.ts";
+import { authenticateSession, type SignedIn } from "./signed-in.ts";
+import { recheckRolesIfDue, staffTokenTimes } from "./staff-roles.ts";
 
 export interface IssuedToken {
   token: string;
@@ -25,7 +25,7 @@ export interface CurrentSession {
 
 /** Rechecks a staff session's roles if that is due. Returns the session with them, or undefined if it has ended. */
 export async function withCurrentRoles(realm: Realm, signedIn: SignedIn): Promise<CurrentSession | undefined> {
-  const checked = realm === "internal" ? await checkRoles(signedIn) : signedIn.session;
+  const checked = realm === "internal" ? await recheckRolesIfDue(signedIn) : signedIn.session;
   if (!checked) return undefined;
   const now = toSeconds(Date.now());
   const times =
@@ -59,7 +59,7 @@ export async function issueToken(realm: Realm, signedIn: SignedIn, aud: string):
 
 /** Returns the Set-Cookie line of a new token for this session cookie, for the gate's own guard. */
 export async function refreshTokenCookie(realm: Realm, cookie: string): Promise<string | undefined> {
-  const signedIn = await findSignedIn(realm, new Headers({ cookie }));
+  const signedIn = await authenticateSession(realm, new Headers({ cookie }));
   if (!signedIn) return undefined;
   const issued = await issueToken(realm, signedIn, baseUrl());
   return issued && tokenCookie(realm, issued.token);

@@ -15,7 +15,7 @@ import { rememberUser } from "../users/records.ts";
 import { currentAttempt } from "./attempt.ts";
 
 /** Redeems the code at the provider, stores the user, and notes what Better Auth is to put in the session. */
-async function admit(realm: Realm, provider: ConfiguredProvider, callback: Callback) {
+async function redeemAndStoreUser(realm: Realm, provider: ConfiguredProvider, callback: Callback) {
   const now = Date.now();
   const { identity, refreshToken, authenticatedAt } = await connect(provider).signIn(callback);
   if (!fitsCookie(realm, identity)) throw tooManyRoles();
@@ -40,11 +40,11 @@ async function admit(realm: Realm, provider: ConfiguredProvider, callback: Callb
 export function oauthConfig(realm: Realm, provider: ConfiguredProvider): GenericOAuthConfig {
   return {
     providerId: provider.id,
-    // `beginSignIn` puts the provider's own in place of these two.
+    // These two are placeholders: `beginSignIn` takes only the state and PKCE fields from the address that they make.
     clientId: provider.id,
     authorizationUrl: baseUrl(),
     pkce: true,
-    // `admit` has stored the user by the time that Better Auth looks.
+    // `redeemAndStoreUser` has stored the user by the time that Better Auth looks.
     disableSignUp: true,
     async getToken({ code, codeVerifier = "", redirectURI: redirectUri }): Promise<OAuth2Tokens> {
       const attempt = currentAttempt();
@@ -53,12 +53,12 @@ export function oauthConfig(realm: Realm, provider: ConfiguredProvider): Generic
       };
       try {
         const callback = { code, codeVerifier, redirectUri, nonce: attempt.nonce ?? "", noteLogoutHint };
-        return { raw: await admit(realm, provider, callback) };
+        return { raw: await redeemAndStoreUser(realm, provider, callback) };
       } catch (error) {
         attempt.problem = report(error);
         throw error;
       }
     },
-    getUserInfo: async ({ raw }) => raw as Awaited<ReturnType<typeof admit>>,
+    getUserInfo: async ({ raw }) => raw as Awaited<ReturnType<typeof redeemAndStoreUser>>,
   };
 }

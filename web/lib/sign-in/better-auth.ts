@@ -49,7 +49,9 @@ async function create(realm: Realm) {
         create: {
           async before({ userAgent }) {
             const { facts } = currentAttempt();
-            return facts ? { data: { ...facts, userAgent: userAgent?.slice(0, 200) } } : false;
+            // No session is made unless `better-auth-provider.ts` has verified this sign-in.
+            if (!facts) return false;
+            return { data: { ...facts, userAgent: userAgent?.slice(0, 200) } };
           },
           async after({ id }) {
             currentAttempt().sessionId = id;

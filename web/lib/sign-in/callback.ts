@@ -6,11 +6,17 @@ import { baseUrl } from "../config/settings.ts";
 import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
 import type { ConfiguredProvider } from "../providers/configured.ts";
 import { readProviderError } from "../providers/errors.ts";
-import { signOutSession } from "../sessions/approvers.ts";
-import { signedOutCookies, tokenCookie, untilAbsoluteLimit, withCookies } from "../sessions/cookies.ts";
+import {
+  clearingSignedOutMark,
+  settingSignedOutMark,
+  tokenCookie,
+  untilAbsoluteLimit,
+  withCookies,
+} from "../sessions/cookies.ts";
 import { endSession } from "../sessions/endings.ts";
 import { sessions } from "../sessions/records.ts";
-import { findSignedIn, ifLive } from "../sessions/signed-in.ts";
+import { signOutSession } from "../sessions/sign-out.ts";
+import { authenticateSession, liveOrEnd } from "../sessions/signed-in.ts";
 import { type IssuedToken, issueToken } from "../sessions/tokens.ts";
 import { users } from "../users/records.ts";
 import { attempts, type SignInAttempt } from "./attempt.ts";
@@ -22,7 +28,7 @@ import { backToPage, redirect } from "./way-back.ts";
 /** Returns the new session's first token. Throws if the session has already ended, as a block at that moment makes it. */
 async function firstToken(realm: Realm, sessionId: string): Promise<IssuedToken> {
   const session = await sessions(realm).get(sessionId);
-  const signedIn = await ifLive(realm, session);
+  const signedIn = await liveOrEnd(realm, session);
   const issued = signedIn ? await issueToken(realm, signedIn, baseUrl()) : undefined;
   if (issued) return issued;
   const user = session ? await users(realm).get(session.userId) : undefined;
@@ -31,7 +37,7 @@ async function firstToken(realm: Realm, sessionId: string): Promise<IssuedToken>
 
 /** Ends the session that the browser held before. The new cookies replace its own, after which nobody could sign that session out. */
 async function endReplacedSession(realm: Realm, request: Request): Promise<void> {
-  const signedIn = await findSignedIn(realm, request.headers);
+  const signedIn = await authenticateSession(realm, request.headers);
   if (signedIn) await signOutSession(realm, signedIn.session.id);
 }
 
@@ -59,7 +65,7 @@ export async function finishSignIn(realm: Realm, provider: ConfiguredProvider, r
     if (!attempt.sessionId) {
       const code = attempt.problem?.reason ?? failureAfter(provider, query, location.searchParams.get("error"));
       const page = backToPage(realm, code, location.searchParams.get("next"));
-      return withCookies(page, [...signedOutCookies(realm, true), ...hint]);
+      return withCookies(page, [...settingSignedOutMark(realm), ...hint]);
     }
     next = location.href.slice(baseUrl().length);
     const { token } = await firstToken(realm, attempt.sessionId);
@@ -67,7 +73,7 @@ export async function finishSignIn(realm: Realm, provider: ConfiguredProvider, r
     return withCookies(redirect(location.href), [
       ...answer.headers.getSetCookie().map((line) => untilAbsoluteLimit(realm, line)),
       tokenCookie(realm, token),
-      ...signedOutCookies(realm, false),
+      ...clearingSignedOutMark(realm),
       ...hint,
     ]);
   } catch (error) {

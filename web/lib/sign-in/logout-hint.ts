@@ -9,7 +9,8 @@ import { tokenSettings } from "../config/settings.ts";
 import { decrypt, encrypt } from "../keys/encryption.ts";
 import type { ConfiguredProvider } from "../providers/configured.ts";
 import { isSecure } from "../sessions/cookies.ts";
-import { digest, Records, type Stored } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
+import { Records, type Stored } from "../store/records.ts";
 
 const cookieName = (realm: Realm): string => `realmgate_${realm}.logout_hint`;
 

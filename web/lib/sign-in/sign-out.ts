@@ -9,13 +9,12 @@ import { guardContext } from "#runtime/support/guard-context.ts";
 import { problemFor, report } from "#runtime/support/problem.ts";
 import type { ConfiguredProvider } from "../providers/configured.ts";
 import { connect } from "../providers/connect.ts";
-import { signOutSession } from "../sessions/approvers.ts";
-import { clearingCookies, signedOutCookies, withCookies } from "../sessions/cookies.ts";
+import { clearingCookies, settingSignedOutMark, withCookies } from "../sessions/cookies.ts";
 import { endAllSessions } from "../sessions/endings.ts";
-import { findSignedIn } from "../sessions/signed-in.ts";
+import { signOutSession } from "../sessions/sign-out.ts";
+import { authenticateSession } from "../sessions/signed-in.ts";
 import { logoutHintIn } from "./logout-hint.ts";
-import { notSignedIn } from "./session-endpoints.ts";
-import { backToPage, formIn, redirect, returnAddress } from "./way-back.ts";
+import { backToPage, formIn, notSignedIn, redirect, returnAddress } from "./way-back.ts";
 
 const bearerOf = ({ headers }: Request): string | undefined => bearerToken((name) => headers.get(name));
 
@@ -27,7 +26,7 @@ async function ownSession(
   realm: Realm,
   request: Request,
 ): Promise<Pick<Caller, "sid" | "sub" | "clientId"> | undefined> {
-  const session = (await findSignedIn(realm, request.headers))?.session;
+  const session = (await authenticateSession(realm, request.headers))?.session;
   if (session) return { sid: session.id, sub: session.userId };
   const { verifier } = guardContext();
   const bearer = bearerOf(request);
@@ -47,7 +46,7 @@ async function signedOut(realm: Realm, request: Request): Promise<Response> {
   const answer = form ? redirect(returnAddress(request, form.get("next")), 303) : json({ success: true });
   // A bearer's sign-out says nothing of the cookies that came with it.
   if (bearerOf(request) !== undefined) return answer;
-  return withCookies(answer, [...clearingCookies(realm), ...signedOutCookies(realm, true)]);
+  return withCookies(answer, [...clearingCookies(realm), ...settingSignedOutMark(realm)]);
 }
 
 export async function signOut(realm: Realm, request: Request): Promise<Response> {

@@ -12,7 +12,7 @@ import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
 import { type ConfiguredProvider, findProvider, providersOf } from "../providers/configured.ts";
 import { connect } from "../providers/connect.ts";
 import { signedOutCookieName, withCookies } from "../sessions/cookies.ts";
-import { digest } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
 import { authOf } from "./better-auth.ts";
 import { maxAgeBefore } from "./max-age.ts";
 import { backToPage, redirect, returnAddress } from "./way-back.ts";
@@ -77,8 +77,9 @@ export async function startSignIn(realm: Realm, request: Request): Promise<Respo
 export async function followSignInLink(realm: Realm, request: Request): Promise<Response> {
   const query = new URL(request.url).searchParams;
   const next = returnAddress(request, query.get("next")).slice(baseUrl().length);
-  // A prefetch must not replace the state of a sign-in that is under way. Next.js's router then loads the link itself.
-  if (request.headers.has("rsc") || request.headers.get("sec-purpose")?.includes("prefetch")) return json(null, 400);
+  // A prefetch must not replace the state of a sign-in under way. After a 400, Next.js's router loads the link as a page.
+  const isPrefetchOrRouter = request.headers.has("rsc") || request.headers.get("sec-purpose")?.includes("prefetch");
+  if (isPrefetchOrRouter) return json(null, 400);
   const [provider, ...others] = providersOf(realm).filter(({ id }) => id === (query.get("provider") ?? id));
   if (!provider || others.length > 0) return redirect(withQuery(baseUrl() + signInPath(realm), { next }));
   try {

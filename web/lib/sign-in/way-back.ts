@@ -1,5 +1,6 @@
-// Where a browser goes after a sign-in or a sign-out.
+// Where a browser goes after a sign-in or a sign-out, or when it has no session.
 
+import { errorResponse } from "#authorizer/policy/refusals.ts";
 import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { withQuery } from "#authorizer/support/links.ts";
 import { onThisSite } from "#runtime/http/same-site.ts";
@@ -9,6 +10,14 @@ import { failureOf } from "../providers/failures.ts";
 
 export function redirect(location: string, status = 302): Response {
   return new Response(null, { status, headers: { location, "cache-control": "no-store" } });
+}
+
+export function notSignedIn(realm: Realm): Response {
+  return errorResponse(
+    401,
+    "no-session",
+    `You are not signed in, or your session has ended. Sign in at ${signInPath(realm)}.`,
+  );
 }
 
 /** Redirects to the realm's page, which says why a sign-in failed. */

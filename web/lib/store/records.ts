@@ -1,11 +1,11 @@
 // Better Auth's records in the auth table. Secondary indexes lag, so they may not decide who is signed in. Each
 // looked-up field has pointer items instead, written before the record and checked against it when read. A write that
 // stops half-way therefore leaves at worst a pointer to nothing, and needs no transaction.
-import { createHash } from "node:crypto";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { toSeconds } from "#authorizer/support/time.ts";
 import type { Fields } from "#runtime/store/expressions.ts";
 import type { Key, Page, Range } from "#runtime/store/table.ts";
+import { digest } from "./digest.ts";
 import { authTable } from "./tables.ts";
 
 /** The most selective field comes first. */
@@ -26,8 +26,6 @@ export interface Stored {
 interface Pointer extends Key {
   ttl?: number;
 }
-
-export const digest = (text: string): string => createHash("sha256").update(text).digest("base64url");
 
 const ttlOf = ({ expiresAt }: Stored): number | undefined =>
   expiresAt ? toSeconds(Date.parse(expiresAt)) + 1 : undefined;

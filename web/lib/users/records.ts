@@ -1,7 +1,8 @@
 import type { Realm } from "#authorizer/stack/realms.ts";
 import type { Actor } from "#runtime/store/actor.ts";
 import { Problem } from "#runtime/support/problem.ts";
-import { digest, Records, type Stored } from "../store/records.ts";
+import { digest } from "../store/digest.ts";
+import { Records, type Stored } from "../store/records.ts";
 import { listInDirectory, unlistFromDirectory } from "./directory.ts";
 import type { Ending } from "./ending.ts";
 

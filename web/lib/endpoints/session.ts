@@ -1,5 +1,5 @@
-import { errorResponse } from "#authorizer/policy/refusals.ts";
-import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
+// The endpoints that a live session asks: for a new token, and for who is signed in.
+import type { Realm } from "#authorizer/stack/realms.ts";
 import { cleanAudience } from "#authorizer/support/urls.ts";
 import { json } from "#runtime/http/route.ts";
 import { Problem } from "#runtime/support/problem.ts";
@@ -7,16 +7,9 @@ import { baseUrl, tokenSettings } from "../config/settings.ts";
 import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
 import { tokenCookie, withCookies } from "../sessions/cookies.ts";
 import { sessionEnd } from "../sessions/records.ts";
-import { findSignedIn } from "../sessions/signed-in.ts";
+import { authenticateSession } from "../sessions/signed-in.ts";
 import { issueToken, withCurrentRoles } from "../sessions/tokens.ts";
-
-export function notSignedIn(realm: Realm): Response {
-  return errorResponse(
-    401,
-    "no-session",
-    `You are not signed in, or your session has ended. Sign in at ${signInPath(realm)}.`,
-  );
-}
+import { notSignedIn } from "../sign-in/way-back.ts";
 
 /** Returns the audience that a request asks a token for, which must be the app or one of the stack's `audiences`. */
 function audienceOf(request: Request): string {
@@ -36,7 +29,7 @@ function audienceOf(request: Request): string {
 /** Refreshes a session's token. A refusal clears no cookie: by the time that it arrives, another tab may have signed in. */
 export async function token(realm: Realm, request: Request): Promise<Response> {
   const audience = audienceOf(request);
-  const signedIn = await findSignedIn(realm, request.headers);
+  const signedIn = await authenticateSession(realm, request.headers);
   // A made-up cookie fails its signature and costs no read. Counting it would let strangers spend our functions' share.
   if (!signedIn) return notSignedIn(realm);
   const refusal = await refuseOverLimit(request, `${realm}/token`, RATES.session, signedIn.session.id);
@@ -48,7 +41,7 @@ export async function token(realm: Realm, request: Request): Promise<Response> {
 }
 
 export async function getSession(realm: Realm, request: Request): Promise<Response> {
-  const signedIn = await findSignedIn(realm, request.headers);
+  const signedIn = await authenticateSession(realm, request.headers);
   if (!signedIn) return json(null);
   const session = (await withCurrentRoles(realm, signedIn))?.session;
   if (!session) return json(null);

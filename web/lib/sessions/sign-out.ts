@@ -1,10 +1,10 @@
-// A session that has approved a code, and what its sign-out does to that approval.
+// Signing one session out, and what that does to a code that it has just approved.
 
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { Records, type Stored } from "../store/records.ts";
 import { endSession } from "./endings.ts";
 import { type Session, sessions } from "./records.ts";
-import { ifLive, type SignedIn } from "./signed-in.ts";
+import { liveOrEnd, type SignedIn } from "./signed-in.ts";
 import { shareUpstream } from "./upstream.ts";
 
 /** A command line polls for its approval, so the approver may sign out before it has come. */
@@ -32,8 +32,8 @@ export async function signOutSession(realm: Realm, id: string): Promise<void> {
 /** Returns the session that approved a code, if it is live or its own user has only just signed it out. */
 export async function findApprover(realm: Realm, id: string): Promise<SignedIn | undefined> {
   const session = await sessions(realm).get(id);
-  if (session && session.ending?.cause !== "sign-out") return ifLive(realm, session);
+  if (session && session.ending?.cause !== "sign-out") return liveOrEnd(realm, session);
   const kept = await signedOutApprovers(realm).get(id);
   if (!kept) return undefined;
-  return Date.parse(kept.expiresAt) > Date.now() ? ifLive(realm, kept.session) : undefined;
+  return Date.parse(kept.expiresAt) > Date.now() ? liveOrEnd(realm, kept.session) : undefined;
 }
