@@ -59,13 +59,13 @@ describeInBrowser.each(["first", "second"])("the users of the %s release", (rele
       await route.continue();
     });
     await goto(page, `${ADMIN}?q=zurawski`);
-    await page.getByText("Some people may be missing").waitFor();
+    await page.getByText("Some users may be missing").waitFor();
     expect([await shown(), await page.getByText("Nobody matches").count()]).toEqual([[], 0]);
     await inspect(page, "people-partial");
     await page.getByRole("searchbox").fill("typed meanwhile");
     Object.assign(pace, { ms: 0, isHeld: false });
     await eventually(shown).toEqual([name]);
-    expect(await page.getByText("Some people may be missing").count()).toBe(0);
+    expect(await page.getByText("Some users may be missing").count()).toBe(0);
     expect(await page.getByRole("searchbox").inputValue()).toBe("typed meanwhile");
 
     const expected = { bird50: "Early Bird50", bird109: "Early Bird109" };
