@@ -33,7 +33,7 @@ function signed(claims, { privateKey } = key) {
 }
 
 /** Has the provider answer so, and returns the headers that its token endpoint then gets. */
-function answering({ idToken, userinfo = { sub: "sample" }, more }) {
+function answering({ idToken, userinfo = { sub: "sample" }, userinfoHead, more }) {
   const sent = {};
   server.answer = (request, response) => {
     if (request.url === "/keys") return sendJson(response, { keys: [key.jwk] });
@@ -41,6 +41,7 @@ function answering({ idToken, userinfo = { sub: "sample" }, more }) {
       Object.assign(sent, request.headers);
       return sendJson(response, { token_type: "Bearer", access_token: "sample", id_token: idToken, ...more });
     }
+    if (userinfoHead) return response.writeHead(...userinfoHead).end(JSON.stringify(userinfo));
     if (typeof userinfo !== "string") return sendJson(response, userinfo);
     response.setHeader("content-type", "application/jwt").end(userinfo);
   };
@@ -88,6 +89,18 @@ describe.each([
     ["signed, about another user", () => signed({ sub: "other" }), "bad-id-token"],
   ])("roles from a userinfo that is %s", async (_, userinfo, expected) => {
     answering({ idToken: await signed({ roles: undefined }), userinfo: await userinfo() });
+    expect(await ask()).toEqual(expected);
+  });
+
+  test.each([
+    [[203], ["admin"]],
+    [[200, { "www-authenticate": 'Bearer realm="sample"' }], ["admin"]],
+    [[200, { "content-type": "text/plain" }], ["admin"]],
+    [[401], "provider-unavailable"],
+    [[302, { location: "/me" }], "provider-unavailable"],
+  ])("roles from a userinfo whose status and headers are %j", async (userinfoHead, expected) => {
+    const userinfo = { sub: "sample", roles: ["admin"] };
+    answering({ idToken: await signed({ roles: undefined }), userinfo, userinfoHead });
     expect(await ask()).toEqual(expected);
   });
 

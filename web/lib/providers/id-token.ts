@@ -75,12 +75,15 @@ export async function readUserinfo(
   try {
     const response = await oauth.userInfoRequest(server, client, accessToken, callOptions());
     if (!response.ok) throw new Error(`${metadata.userinfo_endpoint} answered ${response.status}`);
+    const body = (await response.text()).trim();
+    const isSigned = /^application\/jwt\b/i.test(response.headers.get("content-type") ?? "");
     // §5.3.2: a signed answer names its issuer and its audience, and need not expire.
-    if (/^application\/jwt\b/i.test(response.headers.get("content-type") ?? "")) {
-      const signed = (await response.clone().text()).trim();
-      await verifyIssued(signed, metadata, { audience: clientId, requiredClaims: ["sub"] });
-    }
-    return await oauth.processUserInfoResponse(server, client, sub ?? oauth.skipSubjectCheck, response);
+    if (isSigned) await verifyIssued(body, metadata, { audience: clientId, requiredClaims: ["sub"] });
+    // oauth4webapi compares `sub`. It gets only the body, since it would refuse a 203 or a stray `WWW-Authenticate`.
+    const answer = new Response(body, {
+      headers: { "content-type": isSigned ? "application/jwt" : "application/json" },
+    });
+    return await oauth.processUserInfoResponse(server, client, sub ?? oauth.skipSubjectCheck, answer);
   } catch (error) {
     if (namesAnotherUser(error)) throw badIdToken(provider, "userinfo names another user");
     throw isBadToken(error) ? badIdToken(provider, `its userinfo: ${error.message}`) : providerDown(provider, error);
