@@ -12,6 +12,19 @@ const SYSTEM_TESTS = [
   "tests/**/stack/**/*.test.ts",
   "tests/infra/archives.test.ts",
 ];
+/**
+ * Unit tests share a worker's modules, since loading those takes longer than most tests do. These cannot: the gate and
+ * the guard keep settings in their modules, and the last mocks one.
+ */
+const ISOLATED_TESTS = ["tests/{web,runtime}/**/*.test.ts", "tests/infra/app-build.test.ts"];
+
+/** Most tests spend part of their time waiting, so there are more workers than cores. */
+const unit = { pool: "threads", maxWorkers: availableParallelism() + 1, setupFiles: "tests/support/unit-setup.ts" };
+const system = { maxWorkers: Math.min(availableParallelism() + 2, 8), sequence: { groupOrder: 1 }, globalSetup: BUILD };
+/** Each of these tests is several busy processes. */
+const heavy = { maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)), sequence: { groupOrder: 2 } };
+
+const project = (name: string, test: object) => ({ extends: true as const, test: { name, ...test } });
 
 export default defineConfig({
   resolve: {
@@ -24,37 +37,30 @@ export default defineConfig({
   test: {
     testTimeout: 90_000,
     hookTimeout: 300_000,
-    // Each stack is several processes.
-    maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)),
     silent: "passed-only",
     env: {
       AWS_EC2_METADATA_DISABLED: "true",
       BETTER_AUTH_TELEMETRY: "0",
       NEXT_TELEMETRY_DISABLED: "1",
-      // Every test file and every start of a stack loads the same large packages in a new process.
+      // Every start of a stack loads the same large packages in a new process.
       NODE_COMPILE_CACHE: source("node_modules/.cache/node-compile"),
       PULUMI_SKIP_UPDATE_CHECK: "true",
     },
     projects: [
-      {
-        extends: true,
-        test: {
-          name: "unit",
-          include: ["tests/**/*.test.ts"],
-          exclude: [...SYSTEM_TESTS, "tests/{engine,package}/**", ...GENERATED],
-          setupFiles: "tests/support/unit-setup.ts",
-        },
-      },
-      { extends: true, test: { name: "system", include: SYSTEM_TESTS, exclude: GENERATED, globalSetup: BUILD } },
-      { extends: true, test: { name: "engine", include: ["tests/engine/**/*.test.ts"], globalSetup: BUILD } },
-      {
-        extends: true,
-        test: {
-          name: "package",
-          include: ["tests/package/**/*.test.ts"],
-          globalSetup: [BUILD, "tests/package/setup.ts"],
-        },
-      },
+      project("unit", {
+        ...unit,
+        include: ["tests/**/*.test.ts"],
+        exclude: [...SYSTEM_TESTS, ...ISOLATED_TESTS, "tests/{engine,package}/**", ...GENERATED],
+        isolate: false,
+      }),
+      project("unit-isolated", { ...unit, include: ISOLATED_TESTS }),
+      project("system", { ...system, include: SYSTEM_TESTS, exclude: GENERATED }),
+      project("engine", { ...heavy, include: ["tests/engine/**/*.test.ts"], globalSetup: BUILD }),
+      project("package", {
+        ...heavy,
+        include: ["tests/package/**/*.test.ts"],
+        globalSetup: [BUILD, "tests/package/setup.ts"],
+      }),
     ],
   },
 });

@@ -71,6 +71,17 @@ export async function mockPulumi(config) {
   return resources;
 }
 
+/** Pulumi formats a stack trace for each resource and promise, which under Vitest takes most of a program's time. */
+async function withoutStackTraces(work) {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  Object.assign(Error, { stackTraceLimit: 0, prepareStackTrace: String });
+  try {
+    return await work();
+  } finally {
+    Object.assign(Error, { stackTraceLimit, prepareStackTrace });
+  }
+}
+
 /** What the program declares for a config, and for `moreArgs()`. Mocks are global, so call it once at a time. */
 export async function declare(config = {}, moreArgs = () => ({})) {
   const resources = await mockPulumi(config);
@@ -79,9 +90,12 @@ export async function declare(config = {}, moreArgs = () => ({})) {
     if (opts.protect && type.startsWith("aws:")) protectedOnes.push(name);
   };
   const args = { ...readConfig(), build: buildWith(), ...moreArgs() };
-  const app = new Realmgate("realmgate", args, { transformations: [noteProtection] });
-  const outputs = await resolved(app.outputs);
-  await waitForRPCs();
+  const { app, outputs } = await withoutStackTraces(async () => {
+    const app = new Realmgate("realmgate", args, { transformations: [noteProtection] });
+    const outputs = await resolved(app.outputs);
+    await waitForRPCs();
+    return { app, outputs };
+  });
 
   const all = (kind) => resources.filter((resource) => resource.kind === kind);
   function one(kind, label) {

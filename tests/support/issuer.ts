@@ -8,10 +8,13 @@ export async function newKey(kid) {
   return { kid, privateKey, jwk: { ...(await exportJWK(publicKey)), kid, alg: "RS256", use: "sig" } };
 }
 
+/** Making a key takes longer than most tests, so a file's issuers share theirs. */
+const usualKeys = await Promise.all([newKey("public-1"), newKey("internal-1")]);
+
 /** Both realms' published documents on a loopback port, with tokens to match. Set `answer` to replace the documents. */
 export async function startIssuer() {
   const issuer = {
-    keys: { public: [await newKey("public-1")], internal: [await newKey("internal-1")] },
+    keys: { public: [usualKeys[0]], internal: [usualKeys[1]] },
     revoked: perRealm(() => ({ sessions: [], keys: [] })),
     requests: [],
     answer: undefined,
