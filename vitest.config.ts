@@ -47,13 +47,14 @@ export default defineConfig({
       PULUMI_SKIP_UPDATE_CHECK: "true",
     },
     projects: [
-      project("unit", {
+      // Projects start in the order of their names, and the longest unit test is isolated.
+      project("unit-isolated", { ...unit, include: ISOLATED_TESTS }),
+      project("unit-shared", {
         ...unit,
         include: ["tests/**/*.test.ts"],
         exclude: [...SYSTEM_TESTS, ...ISOLATED_TESTS, "tests/{engine,package}/**", ...GENERATED],
         isolate: false,
       }),
-      project("unit-isolated", { ...unit, include: ISOLATED_TESTS }),
       project("system", { ...system, include: SYSTEM_TESTS, exclude: GENERATED }),
       project("engine", { ...heavy, include: ["tests/engine/**/*.test.ts"], globalSetup: BUILD }),
       project("package", {
