@@ -10,13 +10,13 @@ const GENERATED = ["**/.next/**", "**/node_modules/**"];
 const SYSTEM_TESTS = [
   "tests/{apps,browser}/**/*.test.ts",
   "tests/**/stack/**/*.test.ts",
-  "tests/infra/**/{archives,app-build,build}.test.ts",
+  "tests/infra/**/{archives,build}.test.ts",
 ];
 /**
  * Unit tests share a worker's modules, since loading those takes longer than most tests do. These cannot: the gate and
- * the guard keep settings in their modules.
+ * the guard keep settings in their modules, and the test of an app's build replaces one.
  */
-const ISOLATED_TESTS = ["tests/{web,runtime}/**/*.test.ts"];
+const ISOLATED_TESTS = ["tests/{web,runtime}/**/*.test.ts", "tests/infra/app-build.test.ts"];
 
 /** Most tests spend part of their time waiting, so there are more workers than cores. */
 const unit = { pool: "threads", maxWorkers: availableParallelism() + 1, setupFiles: "tests/support/unit-setup.ts" };
