@@ -20,7 +20,11 @@ const ISOLATED_TESTS = ["tests/{web,runtime}/**/*.test.ts", "tests/infra/app-bui
 
 /** Most tests spend part of their time waiting, so there are more workers than cores. */
 const unit = { pool: "threads", maxWorkers: availableParallelism() + 1, setupFiles: "tests/support/unit-setup.ts" };
-const system = { maxWorkers: Math.min(availableParallelism() + 2, 8), sequence: { groupOrder: 1 }, globalSetup: BUILD };
+const system = {
+  maxWorkers: Math.min(availableParallelism() + 2, 8),
+  sequence: { groupOrder: 1 },
+  globalSetup: [BUILD, "tests/support/code-cache.ts"],
+};
 /** Each of these tests is several busy processes. */
 const heavy = { maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)), sequence: { groupOrder: 2 } };
 

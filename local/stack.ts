@@ -59,6 +59,8 @@ export interface LocalStackOptions {
   env?: Settings;
   /** Runs `next dev` in place of the app's build. */
   dev?: boolean;
+  /** A folder outside the project, in which stacks share their functions' code, unpacked and compiled. */
+  codeCacheDir?: string | undefined;
   /** Takes each line of the log. By default, build progress goes to stderr and the rest to stdout. */
   log?: Log;
   intercept?: Intercept;
@@ -102,7 +104,7 @@ function handlerFor(
 }
 
 async function start(options: LocalStackOptions, teardown: AsyncDisposableStack): Promise<Omit<LocalStack, "stop">> {
-  const { log = console.log, dev = false, signal } = options;
+  const { log = console.log, dev = false, codeCacheDir, signal } = options;
   const projectDir = resolve(options.projectDir);
   const dataDir = resolve(options.dataDir);
   const closeLater = (listener: Listener) => teardown.adopt(listener, listener.close);
@@ -141,7 +143,7 @@ async function start(options: LocalStackOptions, teardown: AsyncDisposableStack)
     signal,
   });
   const backend = await startBackend(
-    { resources, region, dataDir, awsEndpoint: aws.origin, devOrigin: nextDev?.origin, log },
+    { resources, region, dataDir, codeCacheDir, awsEndpoint: aws.origin, devOrigin: nextDev?.origin, log },
     teardown,
   );
   const gateway = createGateway(resources, backend.functions, log);

@@ -1,7 +1,6 @@
-import { mkdtemp, realpath, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../../authorizer/support/errors.ts";
+import { ownCode, sharedCode } from "../lambda/code-store.ts";
 import { prepareFunctions } from "../lambda/functions.ts";
 import { type DeclaredResource, declared } from "../program/declaration.ts";
 import type { Log } from "../support/errors.ts";
@@ -21,6 +20,7 @@ export interface BackendOptions {
   resources: DeclaredResource[];
   region: string;
   dataDir: string;
+  codeCacheDir: string | undefined;
   awsEndpoint: string;
   devOrigin: string | undefined;
   log: Log;
@@ -33,9 +33,8 @@ export async function startBackend(options: BackendOptions, teardown: AsyncDispo
   const tables = declared(resources, TABLE);
   const buckets = openBuckets(resources, join(dataDir, "s3"));
 
-  const codeRoot = await realpath(await mkdtemp(join(tmpdir(), "realmgate-functions-")));
-  teardown.defer(() => rm(codeRoot, { recursive: true, force: true }));
-  const functions = await prepareFunctions({ resources, iam, buckets, devOrigin, awsEndpoint, codeRoot, log });
+  const code = options.codeCacheDir ? sharedCode(options.codeCacheDir) : teardown.use(ownCode());
+  const functions = await prepareFunctions({ resources, iam, buckets, devOrigin, awsEndpoint, code, log });
 
   // Teardown runs backwards: no more deliveries, no more functions, the last writes land, and then the backlog is saved.
   const stateFile = join(dataDir, "streams.json");

@@ -1,12 +1,11 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import type { Bucket } from "../aws/bucket.ts";
 import type { Iam } from "../aws/iam.ts";
 import { type Declared, type DeclaredResource, declared, mustExist } from "../program/declaration.ts";
 import type { Log } from "../support/errors.ts";
 import { TELEMETRY_OFF } from "../support/processes.ts";
 import { loadAppEnv } from "./app-env.ts";
-import { unpack } from "./archive.ts";
+import type { CodeStore } from "./code-store.ts";
 import { FUNCTION, PERMISSION } from "./kinds.ts";
 import { Pool } from "./pool.ts";
 import { RESERVED_VARIABLE } from "./reserved.ts";
@@ -37,8 +36,7 @@ export interface FunctionsOptions {
   /** Where `next dev` listens, when it stands behind the app's function. */
   devOrigin: string | undefined;
   awsEndpoint: string;
-  /** Outside the project, so that a module missing from an archive is not found in the project's `node_modules`. */
-  codeRoot: string;
+  code: CodeStore;
   log: Log;
 }
 
@@ -82,8 +80,7 @@ async function prepare(declaration: Declared<typeof FUNCTION>, options: Function
   const { logicalName, name, arn, role, region } = declaration;
   const { resources, iam, devOrigin, log } = options;
   checkEnvironment(declaration);
-  const codeDir = join(options.codeRoot, name);
-  unpack(archiveOf(declaration, options.buckets), codeDir, logicalName);
+  const codeDir = options.code.unpack(archiveOf(declaration, options.buckets), declaration);
 
   const { accessKeyId, secretAccessKey } = await iam.assumeRole(role, "lambda.amazonaws.com");
   const fixed = {
@@ -108,6 +105,7 @@ async function prepare(declaration: Declared<typeof FUNCTION>, options: Function
     LAMBDA_TASK_ROOT: codeDir,
     LANG: "en_US.UTF-8",
     TZ: "UTC",
+    ...options.code.environment,
   };
   const pool = new Pool({
     functionArn: arn,

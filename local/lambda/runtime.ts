@@ -1,5 +1,6 @@
 // One Lambda instance: loads the handler from the working folder, and runs one invocation at a time.
 import { existsSync } from "node:fs";
+import { flushCompileCache } from "node:module";
 import { resolve } from "node:path";
 import { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
@@ -94,7 +95,8 @@ try {
   const handler = await loadHandler(process.env._HANDLER ?? "");
   process.on("message", (invocation: Invocation) => {
     run(handler, invocation).then(
-      () => tell({ kind: "done" }),
+      // An instance ends by SIGKILL, so a compile cache, if there is one, is written now.
+      () => tell({ kind: "done" }, () => flushCompileCache()),
       (error) => tell({ kind: "failed", error: describe(error) }),
     );
   });

@@ -1,8 +1,9 @@
-import { mkdtempSync, realpathSync, statSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { loadAppEnv } from "../../local/lambda/app-env.ts";
 import { unpack } from "../../local/lambda/archive.ts";
+import { sharedCode } from "../../local/lambda/code-store.ts";
 import { useFolder } from "../support/command.ts";
 import { withEnvFiles } from "./env-files.ts";
 import { zipOf } from "./zip.ts";
@@ -55,5 +56,24 @@ describe("an archive", () => {
     // The unpacked size, in the central directory's record.
     archive.writeUInt32LE(251 * 2 ** 20, archive.indexOf("PK\x01\x02") + 24);
     expect(() => unpacked(archive)).toThrow("unpacks to 251 MB");
+  });
+});
+
+describe("code that stacks share", () => {
+  const owner = { name: "app-1a2b", logicalName: "app" };
+
+  test("is one folder for one archive, and another for a changed one", () => {
+    const folder = newFolder();
+    const [first, changed] = [zipOf({ "index.mjs": "1" }), zipOf({ "index.mjs": "2" })];
+    const dirs = [first, first, changed].map((archive) => sharedCode(folder).unpack(archive, owner));
+    expect(dirs.map((dir) => readFileSync(join(dir, "index.mjs"), "utf8"))).toEqual(["1", "1", "2"]);
+    expect(dirs[1]).toBe(dirs[0]);
+  });
+
+  test("keeps nothing of a refused archive, so the next stack is refused too", () => {
+    const folder = newFolder();
+    const archive = zipOf({ "index.mjs": "1", "../file": "x" });
+    expect(() => sharedCode(folder).unpack(archive, owner)).toThrow("outside its own root");
+    expect(readdirSync(folder)).toEqual([]);
   });
 });

@@ -22,6 +22,7 @@ export class TestStack {
       projectDir,
       program: this.program,
       dataDir: this.dataDir,
+      codeCacheDir: process.env.TEST_CODE_CACHE_DIR,
       port,
       config,
       log: (line) => this.lines.push(line),
