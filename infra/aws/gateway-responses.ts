@@ -21,9 +21,10 @@ function response(
   };
 }
 
+/** The 503 body is part of the API's deployment, so rewording it would deploy every stack's API anew. */
 const CANNOT_CHECK = json(
   "authorizer-unavailable",
-  "The authorizer could not fetch the signing keys, the revocation list, a refreshed token, or the app's address from SSM. Try again shortly.",
+  "The authorizer could not fetch the signing keys, the list of ended sessions, a renewed token, or the app's address from SSM. Try again shortly.",
 );
 
 /**
