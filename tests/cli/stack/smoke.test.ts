@@ -58,11 +58,15 @@ test("a gate that cannot give answers with no body is not said to pass those che
 });
 
 test("it waits for a new API key, and asks one thing at a time", async () => {
-  let [refusals, open, most] = [2, 0, 0];
+  let [refusals, most] = [2, 0];
+  const responses = [];
+  // A client can hold all of an answer of a stated length, such as 0, before the edge has ended it.
+  const isAwaited = (response) =>
+    !response.writableEnded && !(response.headersSent && response.hasHeader("content-length"));
   stack.intercept = (service, { url }, response) => {
     if (service !== "edge" || /(jwks|revoked)$/.test(url)) return false;
-    most = Math.max(most, ++open);
-    response.on("finish", () => (open -= 1));
+    responses.push(response);
+    most = Math.max(most, responses.filter(isAwaited).length);
     return refusals-- > 0 && sendJson(response, { reason: "skipped-cloudfront" }, 403);
   };
   expect(await realmgate(["smoke", stack.url])).toMatchObject({
