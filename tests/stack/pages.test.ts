@@ -61,9 +61,11 @@ test.each([
   [ADMIN, { "x-middleware-subrequest": "proxy:proxy:proxy:proxy:proxy", "x-isr": "1", "x-prerender-revalidate": "x" }],
 ])("%s with %j shows a GitHub user nothing of the admin page", async (path, headers) => {
   const staff = await stack.signedIn("internal", stack.newStaff({ name: "AAA Listed Person", roles: ["viewer"] }));
-  expect((await staff.call(ADMIN)).text).toMatch(/AAA Listed Person/);
+  const shown = (await staff.call(ADMIN)).text;
+  expect(shown).toMatch(/AAA Listed Person/);
+  expect(shown).toMatch(/Audit log/);
   const answer = await (await stack.signedIn("public", "octo")).call(path, { headers });
-  expect(answer.text).not.toMatch(/AAA Listed Person|Audit trail/);
+  expect(answer.text).not.toMatch(/AAA Listed Person|Audit log/);
   expect(answer.status).toBeLessThan(500);
 });
 
@@ -99,7 +101,7 @@ test("a request that slips past the authorizer meets the policy again", async ()
   }
 });
 
-test("a page never writes as the other realm's person", async () => {
+test("a page never writes as the other realm's user", async () => {
   const client = await stack.signedIn("internal", "admin");
   const options = { method: "POST", json: { value: "x" }, headers: { "x-expected-sub": "somebody-else" } };
   expect((await client.call("/api/sso/public/value", options)).json.reason).toBe("other-caller");
