@@ -86,7 +86,7 @@ export class Authorization {
         summary,
         href: `${request.path}?${query}&${new URLSearchParams({ persona: name })}`,
       }));
-      const cancelled = { error: "access_denied", error_description: "The person cancelled the sign-in." };
+      const cancelled = { error: "access_denied", error_description: "The user cancelled the sign-in." };
       return personasPage(provider, links, backToApp(cancelled));
     }
     if (!summaries.has(persona)) return refuse(`personas.json has no persona named "${persona}" for ${provider}.`);

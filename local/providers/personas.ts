@@ -10,10 +10,10 @@ const githubUser = z.looseObject({
   login: z.string("must be text"),
 });
 const entraClaims = z.looseObject({
-  oid: z.string("must be text, and tells one person from another").min(1),
+  oid: z.string("must be text, and tells one user from another").min(1),
   roles: z.array(z.string(), 'must be a list, such as ["admin"]').nullish(),
 });
-const openIdClaims = z.looseObject({ sub: z.string("must be text, and tells one person from another").min(1) });
+const openIdClaims = z.looseObject({ sub: z.string("must be text, and tells one user from another").min(1) });
 
 const OPENID_PERSONAS = {
   admin: { sub: "sample-admin", name: "Admin", email: "admin@example.com", roles: ["admin"] },

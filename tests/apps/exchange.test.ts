@@ -62,7 +62,7 @@ describe("the request", () => {
     ["a download", "/api/reports/sales", {}],
     ["a form's post", "/api/reports/sales", { method: "POST", body: "sent" }],
     ["a guarded file", "/reports/plan.txt", {}],
-  ])("for %s renews a token that has gone", async (_, path, options) => {
+  ])("for %s refreshes a token that has gone", async (_, path, options) => {
     stack.admin.forgetToken("internal");
     const { text, headers } = await stack.admin.call(path, options);
     expect([text.includes("PRIVATE-"), headers["set-cookie"].length, headers["cache-control"]]).toEqual([

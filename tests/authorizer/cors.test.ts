@@ -85,7 +85,7 @@ test.each([
 test.each([
   ["a machine's", { sub: "client:job", client_id: "job" }, { isMachine: true, clientId: "job", sid: "" }],
   ["an ID token", {}, { code: "invalid-token" }],
-  ["a person's, held by a client", { client_id: "wiki" }, { code: "invalid-token" }],
+  ["a user's, held by a client", { client_id: "wiki" }, { code: "invalid-token" }],
   ["another machine's name", { sub: "client:other", client_id: "job" }, { code: "invalid-token" }],
 ])("a token with no session: %s", async (_, claims, outcome) => {
   const signed = await issuer.sign("internal", { sid: undefined, ...claims });

@@ -38,7 +38,7 @@ afterAll(issuer.stop);
 test.each([
   ["has expired", `theme=dark; __auth_jwt_internal=${expired}; ${SESSION}`],
   ["is gone", `${SESSION}; realmgate_public.session_token=other`],
-])("a token that %s is renewed and handed on, and the gate gets that session's cookie alone", async (_, cookie) => {
+])("a token that %s is refreshed and handed on, and the gate gets that session's cookie alone", async (_, cookie) => {
   const { policyDocument, context } = await authorizer()({ cookie });
   expect([policyDocument.Statement[0].Effect, JSON.parse(context.renewed)]).toEqual(["Allow", [lineFor(fresh)]]);
   expect(asked).toEqual([SESSION]);
@@ -49,7 +49,7 @@ test.each([
   ["an expired bearer token beside a live session", { authorization: `Bearer ${expired}`, cookie: SESSION }, 401],
   ["an expired token with no session", { cookie: `__auth_jwt_internal=${expired}` }, 401],
   ["the other realm's session", { cookie: "realmgate_public.session_token=sample" }, 401],
-])("%s costs no renewal", async (_, headers, status) => {
+])("%s costs no refresh", async (_, headers, status) => {
   expect([await statusOf(authorizer()(headers)), asked]).toEqual([status, []]);
 });
 
@@ -80,7 +80,7 @@ test.each(["fails", "answers a page", "answers an empty object"])(
   },
 );
 
-test("another team's authorizer never renews", async () => {
+test("another team's authorizer never refreshes", async () => {
   const consumer = { auth: issuer.auth, audience: issuer.url };
   const ask = authorizer({ REALMGATE_CONSUMER: JSON.stringify(consumer) });
   expect(await statusOf(ask({ authorization: `Bearer ${fresh}` }))).toBe(200);

@@ -19,29 +19,29 @@ describeInBrowser("the admin pages", () => {
     await ready(page);
   }
 
-  test("an admin finds a person and blocks them; their next call is refused, and the open trail shows it", async () => {
+  test("an admin finds a user and blocks them; their next call is refused, and the open audit log shows it", async () => {
     const persona = stack.newGitHubUser({ name: "Zoë Sample" });
-    const person = await signedInAt(await newPage(), "/sso/public", persona);
-    const trail = await signedInAt(await newPage(), `${ADMIN}/trail?kind=blocked`, "admin");
-    await trail.getByText("New events appear as they happen.").waitFor();
-    await trail.getByText("No such event yet.").waitFor();
+    const user = await signedInAt(await newPage(), "/sso/public", persona);
+    const auditLog = await signedInAt(await newPage(), `${ADMIN}/trail?kind=blocked`, "admin");
+    await auditLog.getByText("New events appear as they happen.").waitFor();
+    await auditLog.getByText("No such event yet.").waitFor();
 
-    const admin = await trail.context().newPage();
+    const admin = await auditLog.context().newPage();
     await openPerson(admin, "ZOE", "Zoë Sample");
     await button(admin, "Block").click();
     await admin.getByText("No live session.").waitFor();
 
-    await eventually(async () => (await person.request.get("/api/sso/public/todos")).status()).toBe(401);
-    await eventually(() => trail.locator("tbody tr").allInnerTexts()).toEqual([
+    await eventually(async () => (await user.request.get("/api/sso/public/todos")).status()).toBe(401);
+    await eventually(() => auditLog.locator("tbody tr").allInnerTexts()).toEqual([
       expect.stringMatching(/Blocked.*Admin.*Zoë Sample/s),
     ]);
-    await signedInAt(person, "/sso/public", persona);
-    expect(await alertText(person)).toMatch(/An administrator has blocked this account/);
+    await signedInAt(user, "/sso/public", persona);
+    expect(await alertText(user)).toMatch(/An administrator has blocked this account/);
 
     await button(admin, "Lift the block").click();
     await admin.getByText("May sign in").waitFor();
-    await signedInAt(person, "/sso/public", persona);
-    expect(await person.getByText("You are signed in").count()).toBe(1);
+    await signedInAt(user, "/sso/public", persona);
+    expect(await user.getByText("You are signed in").count()).toBe(1);
   });
 
   test("an admin ends one session of two, and a viewer is offered nothing", async () => {

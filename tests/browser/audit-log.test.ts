@@ -10,7 +10,7 @@ import { faulty } from "../support/faults.ts";
 import { inspect } from "../support/pages.ts";
 import { useStack } from "../support/use-stack.ts";
 
-const TRAIL = "/sso/internal/admin/trail";
+const AUDIT_LOG = "/sso/internal/admin/trail";
 const API = "/api/sso/internal/admin/trail";
 const LIVE = "New events appear as they happen.";
 const LOST = /^Not connected/;
@@ -44,7 +44,7 @@ describeInBrowser("the audit log's page", () => {
   });
 
   test("admins of one name, or of none, are told apart live, after a reload and in the export", async () => {
-    const page = await signedInAt(await newPage(), `${TRAIL}?kind=blocked`, "viewer");
+    const page = await signedInAt(await newPage(), `${AUDIT_LOG}?kind=blocked`, "viewer");
     await page.getByText(LIVE).waitFor();
     const admins = [];
     for (const [name, email] of [
@@ -64,17 +64,17 @@ describeInBrowser("the audit log's page", () => {
       (await page.locator('td[data-label="By"]').allInnerTexts()).map((text) => text.split(/\n+/));
     const expected = admins.map(({ name, email, sub }) => [name || "No name", email, sub].filter(Boolean));
     await eventually(actors).toEqual(expected);
-    await inspect(page, "trail-namesakes", `${TRAIL}?kind=blocked`);
+    await inspect(page, "trail-namesakes", `${AUDIT_LOG}?kind=blocked`);
     expect(await actors()).toEqual(expected);
     expect(await exported(page)).toMatchObject(
       admins.map(({ email = "", sub, login }) => ({ actor_id: sub, actor_email: email, subject_login: login })),
     );
-    await inspect(page, "trail-person", `${TRAIL}?person=${admins[3].sub}`);
+    await inspect(page, "trail-person", `${AUDIT_LOG}?person=${admins[3].sub}`);
     expect(await page.locator(".notice").innerText()).toContain("sam.one@example.com");
   });
 
   test("days are the reader's, the zone is named, and a shared link shows the same", async () => {
-    const page = await signedInAt(await newPage({ timezoneId: "Asia/Tokyo", locale: "en-GB" }), TRAIL, "viewer");
+    const page = await signedInAt(await newPage({ timezoneId: "Asia/Tokyo", locale: "en-GB" }), AUDIT_LOG, "viewer");
     await page.getByText("Time zone: Asia/Tokyo").waitFor();
     for (const label of ["From", "To"]) await page.getByLabel(label, { exact: true }).fill("2021-03-02");
     await button(page, "Filter").dblclick();
@@ -92,7 +92,7 @@ describeInBrowser("the audit log's page", () => {
   });
 
   test("the export is of the filter that the fields show, also before Filter is pressed and after Back", async () => {
-    const page = await signedInAt(await newPage(), `${TRAIL}?kind=unblocked&to=2021-03-02`, "viewer");
+    const page = await signedInAt(await newPage(), `${AUDIT_LOG}?kind=unblocked&to=2021-03-02`, "viewer");
     const kind = page.getByLabel("Kind of event");
     await page.getByText("Time zone: UTC").waitFor();
     await kind.selectOption("key-rotated");
@@ -132,7 +132,7 @@ describeInBrowser("the audit log's page", () => {
   });
 
   test("it says that it is live only while it is, and then catches up", async () => {
-    const page = await signedInAt(await newPage(), `${TRAIL}?kind=data-changed&from=2021-01-01`, "viewer");
+    const page = await signedInAt(await newPage(), `${AUDIT_LOG}?kind=data-changed&from=2021-01-01`, "viewer");
     const readsEvents = (request, body) => /Query/.test(request.headers["x-amz-target"]) && body.includes("everybody#");
     const cuts = {
       offline: () => page.context().setOffline(true),

@@ -10,7 +10,7 @@ describeInBrowser("with 8-second tokens", () => {
   const tokenOf = async (page) =>
     (await page.context().cookies()).find(({ name }) => name === "__auth_jwt_internal")?.value;
 
-  test("open tabs keep renewing by themselves", async () => {
+  test("open tabs keep refreshing by themselves", async () => {
     const page = await signedInAt(await newPage(), "/sso/internal", "admin");
     const tabs = [page, await page.context().newPage(), await page.context().newPage()];
     for (const tab of tabs.slice(1)) await goto(tab, "/sso/internal/admin");
@@ -28,7 +28,7 @@ describeInBrowser("with 8-second tokens", () => {
     expect(await alertText(page)).toBe("");
   });
 
-  test("opening a protected page renews the token with no script and no redirect", async () => {
+  test("opening a protected page refreshes the token with no script and no redirect", async () => {
     const signedIn = await signedInAt(await newPage(), "/sso/internal", "admin");
     const page = await newPage({ javaScriptEnabled: false, storageState: await signedIn.context().storageState() });
     await sleep(8000);

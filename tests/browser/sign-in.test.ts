@@ -53,7 +53,7 @@ describeInBrowser("in Chromium", () => {
     expect((await page.request.get("/api/sso/public/value")).status()).toBe(401);
   });
 
-  test("the refusal page signs out, and the next person arrives where the first was refused", async () => {
+  test("the refusal page signs out, and the next user arrives where the first was refused", async () => {
     const page = await signedInAt(await newPage(), "/sso/internal/admin/policy", "no-role");
     expect(await alertText(page)).toMatch(/needs the role admin or viewer/);
     await button(page, "Sign out").click();
@@ -105,7 +105,7 @@ describeInBrowser("in Chromium", () => {
     await eventually(() => todo.count()).toBe(0);
   });
 
-  test("a plain fetch whose token is gone is renewed on its way", async () => {
+  test("a plain fetch whose token is gone is refreshed on its way", async () => {
     const page = await atHomeAs(await newPage(), "internal", "admin");
     await page.context().clearCookies({ name: "__auth_jwt_internal" });
     await save(page, "after a renewal");

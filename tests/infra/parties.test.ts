@@ -54,7 +54,7 @@ test.each([
   expect(() => checkSettings(settings)).toThrow(message);
 });
 
-test("they are read as people type them, and reading them again changes nothing", () => {
+test("they are read as users type them, and reading them again changes nothing", () => {
   const typed = {
     id: " Okta",
     realm: "Internal ",

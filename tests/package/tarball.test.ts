@@ -31,13 +31,13 @@ afterAll(() => shared.stack?.stop());
 
 /** Tokens for billing: an admin's, a viewer's, and a GitHub user's. */
 function billingTokens() {
-  const people = [
+  const users = [
     ["internal", "admin"],
     ["internal", "viewer"],
     ["public", "octo"],
   ];
   return Promise.all(
-    people.map(
+    users.map(
       async ([realm, persona]) =>
         (await (await shared.stack.signedIn(realm, persona)).refresh(realm, `?audience=${BILLING}`)).json.token,
     ),

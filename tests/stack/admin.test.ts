@@ -23,7 +23,7 @@ beforeAll(async () => {
   for (const persona of ["admin", "viewer", "no-role"]) staff[persona] = await stack.signedIn("internal", persona);
 });
 
-test("people of both realms are found by the start of a name or an address, once each", async () => {
+test("users of both realms are found by the start of a name or an address, once each", async () => {
   await stack.signedIn("public", stack.newGitHubUser({ name: "Straße Sample", email: "strasse@example.com" }));
   await stack.signedIn("internal", stack.newStaff({ name: "Émile Sample", email: "Strategy@Example.com" }));
   const renamed = stack.newStaff({ name: "Strand Sample" });
@@ -38,7 +38,7 @@ test("people of both realms are found by the start of a name or an address, once
   ]);
 });
 
-test("people come in pages, with nobody missed or repeated", async () => {
+test("users come in pages, with nobody missed or repeated", async () => {
   const names = Array.from({ length: 30 }, (_, index) => `Paged ${String(index).padStart(2, "0")}`);
   for (const name of names) await stack.signedIn("public", stack.newGitHubUser({ name }));
   expect(await everyPage(`${ADMIN}?q=paged`, namesOn)).toEqual([names.slice(0, 25), names.slice(25)]);
@@ -102,7 +102,7 @@ test("in the export a name stays text", async () => {
   expect(await exported(`?person=${subOf(client, "public")}&kind=sign-in`)).toEqual([rows[0]]);
 });
 
-test("the trail pages across its shards, newest first, and leaves out what has expired", async () => {
+test("the audit log pages across its shards, newest first, and leaves out what has expired", async () => {
   const events = Array.from({ length: 121 }, (_, index) => {
     const at = new Date(Date.UTC(2020, 0, 1, 0, 0, index)).toISOString();
     return { id: `${at}_${index * 7919}`, at, kind: "unblocked", actor: "unknown", detail: `event-${index}` };

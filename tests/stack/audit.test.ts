@@ -13,7 +13,7 @@ const stack = useStack({ tokenTtlSeconds: "30", auditRetentionDays: "7" });
 const nameOf = (who) => who?.name ?? who;
 const staffTable = () => JSON.parse(stack.app.environment.APP_TABLES)["staff-value"];
 
-test("a person's whole story is in the trail, with who did what", async () => {
+test("a user's whole story is in the audit log, with who did what", async () => {
   const persona = stack.newStaff({ name: "Sam Sample", roles: ["admin"] });
   const first = await stack.signedIn("internal", persona);
   const { sub } = decodeJwt(first.token("internal"));
@@ -60,7 +60,7 @@ test("a person's whole story is in the trail, with who did what", async () => {
   expect(stored[0].ttl).toBe(Math.floor(Date.parse(stored[0].event.at) / 1000) + 7 * 86_400);
 });
 
-test("a write from outside the app is not put down to the last person who made one", async () => {
+test("a write from outside the app is not put down to the last user who made one", async () => {
   await (await stack.signedIn("internal", "admin")).post("/api/sso/internal/value", { value: "from the app" });
   const Key = { pk: "staff", sk: "value" };
   const { Item } = await stack.dynamo.get({ TableName: staffTable(), Key });
@@ -101,11 +101,11 @@ test("a record delivered twice makes one event, and a bad one leaves a mark and 
   stack.intercept = (service, _request, _response, body) => service === "sqs" && !sent.push(JSON.parse(body));
   await stack.local.streams.deliver(staffTable(), [before, before, bad, after]);
   await stack.local.streams.deliver(staffTable(), [before]);
-  const trail = await auditLogOf(stack);
-  const details = trail.map(({ detail }) => detail).filter((detail) => detail.includes("test/"));
+  const auditLog = await auditLogOf(stack);
+  const details = auditLog.map(({ detail }) => detail).filter((detail) => detail.includes("test/"));
   expect(details).toEqual(["Added test/1 in staff-value", "Added test/3 in staff-value"]);
   const position = expect.stringContaining(bad.dynamodb.SequenceNumber);
-  expect(trail.filter(({ kind }) => kind === "unreadable")).toMatchObject([{ detail: position }]);
+  expect(auditLog.filter(({ kind }) => kind === "unreadable")).toMatchObject([{ detail: position }]);
   expect(sent).toEqual([{ QueueUrl: expect.stringContaining("realmgate-audit-dead-letters"), MessageBody: position }]);
 });
 
@@ -141,7 +141,7 @@ test("a batch of a hundred is written four at a time", async () => {
   expect(most).toBeLessThanOrEqual(4);
 });
 
-test.each(["server", "app"])("the %s's role cannot write the trail", async (name) => {
+test.each(["server", "app"])("the %s's role cannot write the audit log", async (name) => {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = stack[name].environment;
   const { EVENTS_TABLE } = stack.server.environment;
   const asRole = new DynamoDBClient({ ...stack.local.aws, credentials: { accessKeyId, secretAccessKey } });

@@ -9,17 +9,17 @@ const authSecret = "a new sample secret of thirty-two characters";
 const claimsOf = (client) => decodeJwt(client.token("public"));
 
 test("a new authSecret ends approved device codes too, and the admin page lists no dead session", async () => {
-  const person = await stack.signedIn("public", stack.newGitHubUser());
-  const poll = await approvedPoll(stack, person, "public");
+  const user = await stack.signedIn("public", stack.newGitHubUser());
+  const poll = await approvedPoll(stack, user, "public");
   const early = await stack.signedIn("public", stack.newGitHubUser());
   const earlyPoll = await approvedPoll(stack, early, "public");
   // A session of format 1 does not say which secret it was made under.
   await stack.changeRecord(`session#public#${claimsOf(early).sid}`, { fingerprint: undefined });
   await stack.start({ authSecret });
-  expect([(await poll()).json.reason, (await person.refresh("public")).status]).toEqual(["access_denied", 401]);
+  expect([(await poll()).json.reason, (await user.refresh("public")).status]).toEqual(["access_denied", 401]);
   expect((await earlyPoll()).json.reason).toBe("access_denied");
   const admin = await stack.signedIn("internal", "admin");
-  expect((await admin.open(`/sso/internal/admin/people/public/${claimsOf(person).sub}`)).text).toContain(
+  expect((await admin.open(`/sso/internal/admin/people/public/${claimsOf(user).sub}`)).text).toContain(
     "No live session.",
   );
 });

@@ -55,7 +55,7 @@ test("discovery claims no endpoint that is not there", async () => {
   ]);
 });
 
-test("an audience is taken as people type it, and only one at a time", async () => {
+test("an audience is taken as users type it, and only one at a time", async () => {
   const client = await stack.signedIn("public", "octo");
   expect(decodeJwt(await tokenFor(client, "public", " HTTPS://Billing.Example.com/")).aud).toBe(audience);
   for (const query of ["?audience=", "?audience=reports&audience=reports"])
@@ -70,7 +70,7 @@ test("while the gate fails, CloudFront serves no old list", async () => {
   await eventually(async () => (await stack.call("/api/auth/public/revoked")).status).toBe(200);
 });
 
-test("10 s after sign-out a team refuses that session's tokens, and the list says nothing of the person", async () => {
+test("10 s after sign-out a team refuses that session's tokens, and the list says nothing of the user", async () => {
   const verifier = createVerifier({ auth: stack.outputs.auth, audience });
   const verdict = (token) =>
     verifier.verify(token, { realm: "internal" }).then(

@@ -92,16 +92,16 @@ test("a sign-in that fails after its session was made leaves none", async () => 
 });
 
 test("lifting a block that was cut short does not bring its sessions back", async () => {
-  const [admin, person] = [
+  const [admin, user] = [
     await stack.signedIn("internal", "admin"),
     await stack.signedIn("public", stack.newGitHubUser()),
   ];
-  const block = `${adminApi("public", decodeJwt(person.token("public")).sub)}/block`;
+  const block = `${adminApi("public", decodeJwt(user.token("public")).sub)}/block`;
   stack.intercept = failingWriteOf('"revoked#');
   expect((await admin.call(block, { method: "PUT" })).status).toBe(503);
   stack.intercept = undefined;
   await admin.call(block, { method: "DELETE" });
-  expect((await person.refresh("public")).status).toBe(401);
+  expect((await user.refresh("public")).status).toBe(401);
 });
 
 test("a delete that lands but is answered late is not reported as missing", async () => {

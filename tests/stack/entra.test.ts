@@ -23,7 +23,7 @@ const makeDue = (clients) =>
     RECHECK_MS,
   );
 
-test("a loop of renewals is no loop of calls to Entra, and keeps no role for longer than one token life", async () => {
+test("a loop of refreshes is no loop of calls to Entra, and keeps no role for longer than one token life", async () => {
   const persona = stack.newStaff({ roles: ["admin"] });
   const client = await stack.signedIn("internal", persona);
   stack.editPersona("microsoft", persona, { roles: undefined });

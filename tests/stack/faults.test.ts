@@ -9,15 +9,15 @@ import { useStack } from "../support/use-stack.ts";
 
 const STAFF = "/api/sso/internal/value";
 const stack = useStack();
-const people = {};
+const users = {};
 const statusOf = async (answer) => (await answer).status;
 
 const lastCause = () =>
   /"cause":"(.*?)"/.exec(stack.lines.findLast((line) => /authorizer\].*"decision"/.test(line)))?.[1];
 
 beforeAll(async () => {
-  people.admin = await stack.signedIn("internal", "admin");
-  people.viewer = await stack.signedIn("internal", "viewer");
+  users.admin = await stack.signedIn("internal", "admin");
+  users.viewer = await stack.signedIn("internal", "viewer");
 });
 
 function expectOutage({ status, json, headers }, cause) {
@@ -31,13 +31,13 @@ function expectOutage({ status, json, headers }, cause) {
 /** With no restart, everybody is still signed in, the last acknowledged write is there, and the policy holds. */
 async function expectRecovery(value) {
   stack.intercept = undefined;
-  await eventually(() => statusOf(people.admin.refresh("internal"))).toBe(200);
-  await eventually(async () => (await people.viewer.call(STAFF)).json.value).toBe(value);
-  expect(await statusOf(people.viewer.post(STAFF, { value: "a viewer's" }))).toBe(403);
+  await eventually(() => statusOf(users.admin.refresh("internal"))).toBe(200);
+  await eventually(async () => (await users.viewer.call(STAFF)).json.value).toBe(value);
+  expect(await statusOf(users.viewer.post(STAFF, { value: "a viewer's" }))).toBe(403);
 }
 
 async function write(value) {
-  await eventually(() => statusOf(people.admin.post(STAFF, { value }))).toBe(200);
+  await eventually(() => statusOf(users.admin.post(STAFF, { value }))).toBe(200);
   return value;
 }
 
@@ -49,16 +49,16 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     stack.intercept = faulty("dynamodb", fault);
     // One at a time through the authorizer, since a second instance of it would start with no keys.
     const writeInTurn = async () => [
-      await people.admin.post(STAFF, { value: "never acknowledged" }),
-      await people.viewer.post(STAFF, { value: "a viewer's" }),
+      await users.admin.post(STAFF, { value: "never acknowledged" }),
+      await users.viewer.post(STAFF, { value: "a viewer's" }),
     ];
-    const [[written, forbidden], renewed, signedOut, landing] = await Promise.all([
+    const [[written, forbidden], refreshed, signedOut, landing] = await Promise.all([
       writeInTurn(),
-      people.admin.refresh("internal"),
-      people.viewer.post("/api/auth/internal/sign-out"),
+      users.admin.refresh("internal"),
+      users.viewer.post("/api/auth/internal/sign-out"),
       signingIn.open(callback),
     ]);
-    for (const answer of [written, renewed, signedOut]) expectOutage(answer, /DynamoDB/);
+    for (const answer of [written, refreshed, signedOut]) expectOutage(answer, /DynamoDB/);
     expect(landing.text).toContain("DynamoDB, could not be reached");
     expect(forbidden.status).toBe(403);
     await expectRecovery(value);
@@ -68,8 +68,8 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     const value = await write(`before SSM ${fault}`);
     stack.intercept = faulty("ssm", fault);
     await Promise.all([stack.server.killInstances(), stack.authorizer.killInstances()]);
-    const [renewed, read] = await Promise.all([people.admin.refresh("internal"), people.admin.call(STAFF)]);
-    expectOutage(renewed, /SSM/);
+    const [refreshed, read] = await Promise.all([users.admin.refresh("internal"), users.admin.call(STAFF)]);
+    expectOutage(refreshed, /SSM/);
     expectOutage(read, /SSM/);
     await eventually(lastCause).toMatch(/SSM/);
     await expectRecovery(value);
@@ -79,9 +79,9 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     const value = await write(`before the key endpoint ${fault}`);
     stack.intercept = faulty("edge", fault, ({ url }) => /(jwks|revoked)$/.test(url));
     await stack.authorizer.killInstances();
-    expectOutage(await people.admin.call(STAFF), /signing keys/);
+    expectOutage(await users.admin.call(STAFF), /signing keys/);
     await eventually(lastCause).toMatch(/jwks|no RSA signing key/);
-    expectOutage(await stack.call(STAFF, bearer(`${people.admin.token("internal")}x`)), /signing keys/);
+    expectOutage(await stack.call(STAFF, bearer(`${users.admin.token("internal")}x`)), /signing keys/);
     await expectRecovery(value);
   });
 
@@ -89,9 +89,9 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     const value = await write(`before the warm authorizer ${fault}`);
     stack.intercept = faulty("edge", fault, ({ url }) => url.endsWith("jwks"));
     const header = Buffer.from('{"alg":"RS256","kid":"unknown"}').toString("base64url");
-    const unknown = people.admin.token("internal").replace(/^[^.]+/, header);
+    const unknown = users.admin.token("internal").replace(/^[^.]+/, header);
     await eventually(() => statusOf(stack.call(STAFF, bearer(unknown)))).toBe(503);
-    expect((await people.viewer.call(STAFF)).json.value).toBe(value);
+    expect((await users.viewer.call(STAFF)).json.value).toBe(value);
     await expectRecovery(value);
   });
 
@@ -112,7 +112,7 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
     stack.intercept = faulty(name.toLowerCase(), fault, ({ url }) => path.test(url));
     const client = stack.client();
     expect((await client.signIn(realm, persona)).text).toContain(`${name} could not be reached`);
-    expect([await statusOf(client.refresh(realm)), await statusOf(people.viewer.call(STAFF))]).toEqual([401, 200]);
+    expect([await statusOf(client.refresh(realm)), await statusOf(users.viewer.call(STAFF))]).toEqual([401, 200]);
     stack.intercept = undefined;
     await client.signIn(realm, persona);
     expect(client.token(realm)).toBeDefined();
@@ -120,7 +120,7 @@ describe.each(Object.keys(FAULTS))("a service %s", (fault) => {
 });
 
 test("on a quiet site the app reads the ended sessions itself, and honours no token while it cannot", async () => {
-  const [client, kept] = [await stack.signedIn("internal", "admin"), bearer(people.admin.token("internal"))];
+  const [client, kept] = [await stack.signedIn("internal", "admin"), bearer(users.admin.token("internal"))];
   const token = client.token("internal");
   await stack.app.killInstances();
   await stack.authorizer.killInstances();

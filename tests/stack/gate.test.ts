@@ -95,18 +95,18 @@ describe("a plain form signs out", () => {
       headers: { "content-type": "application/x-www-form-urlencoded", origin },
     });
     client.cookies = before;
-    return { status, location: headers.location, renewal: (await client.refresh("public")).status };
+    return { status, location: headers.location, refresh: (await client.refresh("public")).status };
   }
 
   test.each([["/bye?a=1", "/bye?a=1"], ...ELSEWHERE.map((next) => [next, "/"])])(
     "and %s leads to %s",
     async (next, path) => {
-      expect(await submit(next)).toEqual({ status: 303, location: stack.url + path, renewal: 401 });
+      expect(await submit(next)).toEqual({ status: 303, location: stack.url + path, refresh: 401 });
     },
   );
 
   test("but not from another site", async () => {
-    expect(await submit("/", "https://elsewhere.example")).toEqual({ status: 403, renewal: 200 });
+    expect(await submit("/", "https://elsewhere.example")).toEqual({ status: 403, refresh: 200 });
   });
 });
 
@@ -129,7 +129,7 @@ test.each(["/?a=1", "/sso/public?a=1"])("the page %s under 127.0.0.1 is led to t
   expect((await call(other, path)).status, "a script is served where it asks").toBe(200);
 });
 
-test("below /api a cookie request renews, privately, and a bearer token never does", async () => {
+test("below /api a cookie request refreshes, privately, and a bearer token never does", async () => {
   const client = await stack.signedIn("internal", "admin");
   client.forgetToken("internal");
   expect((await client.call(STAFF, bearer("stale"))).status).toBe(401);

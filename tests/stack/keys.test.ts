@@ -59,7 +59,7 @@ test("raising keyGeneration drops a leaked key at once, for a consumer that hold
   expect([await statusFor(client.token("public")), await verdict(client.token("public"))]).toEqual([200, "good"]);
 });
 
-test("a changed authSecret ends sessions, keeps people and their data, and never answers 500", async () => {
+test("a changed authSecret ends sessions, keeps users and their data, and never answers 500", async () => {
   const client = await stack.signedIn("public", "octo");
   const staff = await stack.signedIn("internal", "admin");
   await client.post(VALUE, { value: "kept" });

@@ -12,7 +12,7 @@ beforeAll(() =>
   Promise.all(REALMS.map((realm) => stack.call(`/api/auth/${realm}/jwks`).then(() => stack.client().refresh(realm)))),
 );
 
-test.concurrent("a session that is not renewed ends at its idle limit", async ({ expect }) => {
+test.concurrent("a session that is not refreshed ends at its idle limit", async ({ expect }) => {
   const client = await stack.signedIn("public", "octo");
   await sleep(12_100);
   expect((await client.refresh("public")).status).toBe(401);

@@ -60,8 +60,8 @@ afterAll(() => {
 
 /** Whether the stated bounds still let this token write. */
 function mayWrite({ session, claims }, { entraDownAt }, now) {
-  const { person, realm, startedAt, endedAt = now } = session;
-  const entitledUntil = person.isAdmin || realm === "public" ? now : person.lostAdminAt;
+  const { user, realm, startedAt, endedAt = now } = session;
+  const entitledUntil = user.isAdmin || realm === "public" ? now : user.lostAdminAt;
   const grace = entraDownAt >= entitledUntil ? BOUNDS.grace : 0;
   const limits = [claims.exp * SECOND, entitledUntil + BOUNDS.token + grace, startedAt + LIFETIMES[realm].max];
   return now <= Math.min(...limits) + BOUNDS.skew && now <= endedAt + BOUNDS.revocation;
@@ -80,8 +80,8 @@ function mustRenew({ realm, startedAt, renewedAt, mayHaveEnded }, { down }, now)
 function keepToken(world, session) {
   const token = session.tokens?.access_token ?? session.client.token(session.realm);
   const claims = decodeJwt(token);
-  const { person, realm } = session;
-  if (realm === "internal" && person.isAdmin && !world.down && Date.now() > person.becameAdminAt + BOUNDS.recheck) {
+  const { user, realm } = session;
+  if (realm === "internal" && user.isAdmin && !world.down && Date.now() > user.becameAdminAt + BOUNDS.recheck) {
     expect(claims.roles).toEqual(["admin"]);
   }
   session.renewedAt = Date.now();
@@ -89,13 +89,13 @@ function keepToken(world, session) {
   world.tokens = [...world.tokens.slice(-7), { token, claims, session }];
 }
 
-function setStanding(world, person, standing) {
-  if (person.realm === "public") return;
-  if (person.isAdmin && standing !== "admin") person.lostAdminAt = Date.now();
-  if (!person.isAdmin && standing === "admin") person.becameAdminAt = Date.now();
-  Object.assign(person, { isAdmin: standing === "admin", isRemoved: standing === "removed" });
-  stack.editPersona("microsoft", person.name, person.isRemoved ? undefined : { oid: person.name, roles: [standing] });
-  for (const session of world.sessions) session.mayHaveEnded ||= session.person === person && person.isRemoved;
+function setStanding(world, user, standing) {
+  if (user.realm === "public") return;
+  if (user.isAdmin && standing !== "admin") user.lostAdminAt = Date.now();
+  if (!user.isAdmin && standing === "admin") user.becameAdminAt = Date.now();
+  Object.assign(user, { isAdmin: standing === "admin", isRemoved: standing === "removed" });
+  stack.editPersona("microsoft", user.name, user.isRemoved ? undefined : { oid: user.name, roles: [standing] });
+  for (const session of world.sessions) session.mayHaveEnded ||= session.user === user && user.isRemoved;
 }
 
 /** As the realm's declared client. */
@@ -117,35 +117,35 @@ async function refreshGrant(session) {
 const STEPS = {
   async grant(world, { session }) {
     if (!session?.client || !mustRenew(session, world, Date.now())) return;
-    const { realm, person, startedAt, client } = session;
+    const { realm, user, startedAt, client } = session;
     const { user_code: userCode, device_code } = (await post(realm, "device")).json;
     await client.post(`/api/auth/${realm}/device/decide`, { userCode, approve: true });
     const { json: tokens } = await post(realm, "token", { grant_type: DEVICE_GRANT_TYPE, device_code });
     seen.outcomes.add("granted");
-    world.sessions = [...world.sessions.slice(-3), { realm, person, startedAt, tokens }];
+    world.sessions = [...world.sessions.slice(-3), { realm, user, startedAt, tokens }];
     keepToken(world, world.sessions.at(-1));
   },
   async signOutEverywhere(world, { session }) {
     if (!session?.client) return;
     const own = [...world.sessions, ...world.tokens.map((held) => held.session)].filter(
-      ({ person }) => person === session.person,
+      ({ user }) => user === session.user,
     );
     for (const each of own) each.mayHaveEnded = true;
     const { status } = await session.client.post(`/api/auth/${session.realm}/sign-out-everywhere`);
     for (const each of status === 200 ? own : []) each.endedAt ??= Date.now();
   },
-  async signIn(world, { person }) {
-    if (world.down || person.isRemoved) return;
-    const { realm, name } = person;
+  async signIn(world, { user }) {
+    if (world.down || user.isRemoved) return;
+    const { realm, name } = user;
     const client = new Client(stack.url, { transport: inProcess });
     await client.call(await client.approve(realm, name));
-    world.sessions = [...world.sessions.slice(-3), { realm, person, client, startedAt: Date.now() }];
+    world.sessions = [...world.sessions.slice(-3), { realm, user, client, startedAt: Date.now() }];
     keepToken(world, world.sessions.at(-1));
   },
-  async renew(world, { session }) {
+  async refresh(world, { session }) {
     if (!session) return;
     const { status } = await (session.tokens ? refreshGrant(session) : session.client.refresh(session.realm));
-    seen.outcomes.add(`renewal ${status}`);
+    seen.outcomes.add(`refresh ${status}`);
     if (mustRenew(session, world, Date.now())) expect(status).toBe(200);
     if (status === 200) keepToken(world, session);
   },
@@ -162,8 +162,8 @@ const STEPS = {
     });
     if ((await copy.post(`/api/auth/${session.realm}/sign-out`)).status === 200) session.endedAt ??= Date.now();
   },
-  standing: (world, { person, pick }) =>
-    setStanding(world, person, pick(["admin", "admin", "viewer", "viewer", "removed"])),
+  standing: (world, { user, pick }) =>
+    setStanding(world, user, pick(["admin", "admin", "viewer", "viewer", "removed"])),
   outage(world, { pick }) {
     const wasDown = world.down;
     world.down = wasDown ? undefined : pick(["entra", "entra", "dynamodb"]);
@@ -180,7 +180,7 @@ const STEPS = {
 const WEIGHTS = {
   signIn: 4,
   grant: 3,
-  renew: 9,
+  refresh: 9,
   signOut: 1,
   signOutEverywhere: 1,
   standing: 2,
@@ -215,16 +215,16 @@ const step = fc.tuple(
 test.each([1, 2, 3, 4, 5, 6])(
   "seed %i: nobody gets in past the bounds, and nobody entitled is refused",
   async (seed) => {
-    const people = ["internal", "internal", "public"].map((realm) => ({
+    const users = ["internal", "internal", "public"].map((realm) => ({
       realm,
       name: realm === "public" ? stack.newGitHubUser() : stack.newStaff(),
     }));
     const world = { sessions: [], tokens: [], entraDownAt: 0 };
     vi.setSystemTime(Date.now() + MINUTE);
-    for (const person of people) setStanding(world, person, "admin");
+    for (const user of users) setStanding(world, user, "admin");
     for (const [name, who, choice] of fc.sample(step, { seed, numRuns: 250, unbiased: true })) {
       const chosen = {
-        person: people[who % 3],
+        user: users[who % 3],
         session: world.sessions[who % world.sessions.length],
         pick: (list) => list[choice % list.length],
       };
@@ -245,9 +245,9 @@ test("the sequences met rotation, and every kind of outcome", () => {
     "revoked-token",
     "revocations-unavailable",
     "granted",
-    "renewal 200",
-    "renewal 401",
-    "renewal 503",
+    "refresh 200",
+    "refresh 401",
+    "refresh 503",
   ];
   expect([...seen.outcomes]).toEqual(expect.arrayContaining(kinds));
 });

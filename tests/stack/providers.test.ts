@@ -91,15 +91,15 @@ test.each([
   });
 });
 
-test("a person is an issuer and a sub, and the admin page and the trail say whose", async () => {
-  const people = [
+test("a user is an issuer and a sub, and the admin page and the audit log say whose", async () => {
+  const users = [
     await signIn("corp", ADMIN, { sub: "same" }),
     await signIn("slash", ADMIN, { sub: "same" }),
     await signIn("corp", { ...ADMIN, email: "new@example.com" }, { sub: "same" }),
   ];
-  const [first, other, again] = people.map(({ claims }) => claims.sub);
+  const [first, other, again] = users.map(({ claims }) => claims.sub);
   expect([other === first, again === first]).toEqual([false, true]);
-  expect((await people[2].client.open(`/sso/internal/admin/people/internal/${first}`)).text).toContain(
+  expect((await users[2].client.open(`/sso/internal/admin/people/internal/${first}`)).text).toContain(
     "Sample &lt;Corp&gt;",
   );
   expect((await auditLogOf(stack)).find(({ subject }) => subject?.sub === first).provider).toBe("Sample <Corp>");

@@ -18,7 +18,7 @@ test("simultaneous first requests, on several instances, agree on one signing ke
   expect(new Set(clients.map((client) => decodeJwt(client.token("public")).sub)).size).toBe(1);
 });
 
-describe("people as they really are", () => {
+describe("users as they really are", () => {
   const claimsOf = async (realm, persona) => decodeJwt((await stack.signedIn(realm, persona)).token(realm));
   const guest = {
     name: undefined,
@@ -53,7 +53,7 @@ describe("people as they really are", () => {
     expect([claims.name, claims.email]).toEqual([name, email]);
   });
 
-  test("a changed login is the same person, and a shared address is not", async () => {
+  test("a changed login is the same user, and a shared address is not", async () => {
     const user = { id: 77, login: "before", email: "shared@example.com" };
     const before = await claimsOf("public", stack.newGitHubUser(user));
     const after = await claimsOf("public", stack.newGitHubUser({ ...user, login: "after", email: null }));

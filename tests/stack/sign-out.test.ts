@@ -49,7 +49,7 @@ test("a code is not approved as somebody other than the page showed", async () =
   expect((await browser.call("/api/auth/public/device/decide", stale)).status).toBe(401);
 });
 
-test("a stale tab does not sign the next person out everywhere", async () => {
+test("a stale tab does not sign the next user out everywhere", async () => {
   const client = await stack.signedIn("public", "octo");
   const stale = await client.call(`${SIGN_OUT}-everywhere`, {
     method: "POST",

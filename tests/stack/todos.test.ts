@@ -6,7 +6,7 @@ const TODOS = "/api/sso/public/todos";
 const stack = useStack();
 const newPerson = () => stack.signedIn("public", stack.newGitHubUser());
 
-test("a person adds, pages through, changes and deletes their to-dos", async () => {
+test("a user adds, pages through, changes and deletes their to-dos", async () => {
   const client = await newPerson();
   for (const title of ["one", "two", " three "]) expect((await client.post(TODOS, { title })).status).toBe(201);
   const first = (await client.call(`${TODOS}?limit=2`)).json;
@@ -25,7 +25,7 @@ test("a person adds, pages through, changes and deletes their to-dos", async () 
   expect((await client.call(TODOS)).json.items).toEqual([{ ...three, done: true }, ...rest.items]);
 });
 
-test("one person never sees or touches another's", async () => {
+test("one user never sees or touches another's", async () => {
   const [owner, other] = [await newPerson(), await newPerson()];
   const todo = (await owner.post(TODOS, { title: "mine" })).json;
   for (const method of ["PATCH", "DELETE"]) {

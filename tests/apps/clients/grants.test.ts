@@ -58,7 +58,7 @@ describe("signing in to another team's app", () => {
     expect((await browser.refresh("internal")).status).toBe(200);
   });
 
-  test("a code needs its own client, verifier and address, within its minute, from a person who is still signed in", async () => {
+  test("a code needs its own client, verifier and address, within its minute, from a user who is still signed in", async () => {
     const [wiki, browser] = [await connect("wiki"), await newAdmin()];
     const { next, finish } = await authorize(wiki, browser);
     const [code, other] = [next.searchParams.get("code"), await connect("other")];
@@ -123,7 +123,7 @@ describe("signing in to another team's app", () => {
     expect(listsRedirect({ redirectUris }, `${asked}/other`)).toBe(false);
   });
 
-  test("consent is asked for, and only the person's own browser on this site can give it", async () => {
+  test("consent is asked for, and only the user's own browser on this site can give it", async () => {
     const { next } = await authorize(await connect("agent"), stack.admin, {
       redirect_uri: "http://127.0.0.1:1/callback",
     });
@@ -247,7 +247,7 @@ describe("signing in to another team's app", () => {
   });
 
   test.each([
-    ["the person", (browser, id) => browser.post("/api/auth/internal/oauth/end-grant", { id })],
+    ["the user", (browser, id) => browser.post("/api/auth/internal/oauth/end-grant", { id })],
     [
       "an admin",
       (browser, id) => stack.admin.call(`${adminApi("internal", subOf(browser))}/sessions/${id}`, { method: "DELETE" }),

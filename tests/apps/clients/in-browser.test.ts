@@ -84,7 +84,7 @@ describeInBrowser("in a browser", () => {
     expect(await page.evaluate(asPublicClient, `${issuer()}/.well-known/openid-configuration`)).toBe("invalid_grant");
   });
 
-  test("a stock MCP client is led from the 401 to consent, and the policy applies to it as to the person", async () => {
+  test("a stock MCP client is led from the 401 to consent, and the policy applies to it as to the user", async () => {
     expect(readFileSync(join(SERVICE, "app/api/mcp/route.js"), "utf8")).toBe(
       snippet("other-teams.md", "js", "Connect an agent"),
     );

@@ -56,7 +56,7 @@ test("a client's token in the cookie is nobody's, a machine's least of all", asy
   for (const { access_token } of ofClients) expect(await withCookie(access_token)).toEqual([false, 401]);
 });
 
-test("the first release's verifier reads the output, takes a person's token, and refuses a machine's", async () => {
+test("the first release's verifier reads the output, takes a user's token, and refuses a machine's", async () => {
   checkOutRelease("first", firstRelease);
   const { createVerifier } = await import(join(firstRelease, "authorizer/verify.ts"));
   const verifier = createVerifier({ auth: stack.outputs.auth, audience: stack.url });
@@ -111,7 +111,7 @@ test("an issuer that ends in a slash is trusted, as that of Entra's default toke
   expect(decodeJwt(access_token).sub).toBe("client:workload");
 });
 
-test("the manual's two lines work, and the trail has one event for many tokens", async () => {
+test("the manual's two lines work, and the audit log has one event for many tokens", async () => {
   const job = {
     ACTIONS_ID_TOKEN_REQUEST_URL: `${platform.url}/job?api-version=2.0`,
     ACTIONS_ID_TOKEN_REQUEST_TOKEN: "of-the-job",
@@ -130,13 +130,13 @@ test("the manual's two lines work, and the trail has one event for many tokens",
   expect(unproved).toMatchObject({ status: 1, stderr: expect.stringContaining("id-token: write") });
 
   await grantTo(await connect("wiki"), stack.viewer);
-  const trail = await auditLogOf(stack);
+  const auditLog = await auditLogOf(stack);
   const hours = Map.groupBy(
-    trail.filter(({ kind }) => kind === "machine-sign-in"),
+    auditLog.filter(({ kind }) => kind === "machine-sign-in"),
     ({ actor, at }) => actor.sub + at.slice(0, 13),
   );
   expect([...new Set([...hours.values()].map(({ length }) => length))]).toEqual([1]);
-  expect(trail.map(({ detail }) => detail)).toEqual(
+  expect(auditLog.map(({ detail }) => detail)).toEqual(
     expect.arrayContaining([
       `As repo:sample/deploy of ${platform.url}, for ${BILLING}`,
       `Wiki (wiki), for ${stack.url}`,
