@@ -4,8 +4,9 @@ import { type Decision, decide, isClosed } from "../authorizer/policy/decision.t
 import { describePolicy, describeRule, type PolicyRow } from "../authorizer/policy/describe.ts";
 import { namesOf } from "../authorizer/policy/names.ts";
 import { REFUSALS, refusalMessage } from "../authorizer/policy/refusals.ts";
-import { METHODS, type Rule } from "../authorizer/policy/rules.ts";
+import { METHODS, type Policy, type Rule, usualRealmOf } from "../authorizer/policy/rules.ts";
 import { policyByAddress, type Site } from "../authorizer/policy/site.ts";
+import type { Realm } from "../authorizer/stack/realms.ts";
 import type { Caller } from "../authorizer/tokens/caller.ts";
 import { adminWarnings } from "../infra/build/admin-access.ts";
 import { compiledPaths, readCompiledFacts } from "../infra/build/next/compile.ts";
@@ -44,11 +45,10 @@ function pathFrom(typed: string): string {
   return path.startsWith("/") ? path : `/${path}`;
 }
 
-function callersFrom(typedRealm: string | undefined, typedRoles: string[] = []): Caller[] {
+function callersFrom(policy: Policy, named: Realm | undefined, typedRoles: string[] = []): Caller[] {
   const roles = typedRoles.flatMap((role) => role.split(",")).map((role) => role.trim());
-  if (typedRealm === undefined && roles.length === 0) return [];
-  const realm = realmFrom(typedRealm ?? "internal");
-  if (realm !== "internal" && roles.length > 0) throw new UsageError("Only the internal realm has roles.");
+  if (!named && roles.length === 0) return [];
+  const realm = named ?? usualRealmOf(policy);
   return [{ realm, roles, iss: "", aud: "", sub: "", sid: "", iat: 0, exp: 0, name: "" }];
 }
 
@@ -106,8 +106,8 @@ function routeRows({ policy, routes }: Awaited<ReturnType<typeof currentSite>>):
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = readArguments(args, OPTIONS, 2);
   const [method, path] = positionals;
-  const callers = callersFrom(values.realm, values.role);
-  if (method === undefined && callers.length === 0) {
+  const realm = values.realm === undefined ? undefined : realmFrom(values.realm);
+  if (method === undefined && !realm && !values.role) {
     const site = await currentSite();
     for (const warning of adminWarnings(policyByAddress(site))) console.error(`Warning: ${warning}`);
     const rows = values.routes ? routeRows(site) : describePolicy(site.policy);
@@ -118,7 +118,8 @@ export async function run(args: string[]): Promise<void> {
   if (method === undefined || path === undefined) throw new UsageError("Give a method and a path.");
 
   const request = [methodFrom(method), pathFrom(path)] as const;
-  const decision = decideAt(await currentSite(), ...request, callers);
+  const site = await currentSite();
+  const decision = decideAt(site, ...request, callersFrom(site.policy, realm, values.role));
   const { allow, reason, rule } = decision;
   const status = decision.allow ? 200 : REFUSALS[decision.reason].status;
   if (values.json) {

@@ -3,7 +3,7 @@ import { authPath, type Realm } from "../authorizer/stack/realms.ts";
 import { messageOf } from "../authorizer/support/errors.ts";
 import { readArguments, realmFrom, siteFrom } from "./arguments.ts";
 import { endSession, findLogins, saveLogin } from "./support/logins.ts";
-import { ask, failure, printable } from "./support/site.ts";
+import { type Answer, ask, failure, printable } from "./support/site.ts";
 
 /** Polls until the code is approved, and gives the session. An outage on the way only delays it. */
 async function awaitApproval(site: string, realm: Realm, code: Record<string, unknown>): Promise<string> {
@@ -21,11 +21,20 @@ async function awaitApproval(site: string, realm: Realm, code: Record<string, un
   throw new Error("The code expired before it was approved. Run realmgate login again.");
 }
 
-export async function run(args: string[]): Promise<void> {
-  const { values, positionals } = readArguments(args, { realm: { type: "string", default: "internal" } }, 1);
-  const [site, realm] = [siteFrom(positionals[0]), realmFrom(values.realm)];
-  const [replaced] = findLogins(site, realm);
+/** With no realm named, it is the staff's, unless the site has only the public one. */
+async function askForCode(site: string, typedRealm: string | undefined): Promise<{ realm: Realm; answer: Answer }> {
+  const realm = realmFrom(typedRealm ?? "internal");
   const answer = await ask(site, `${authPath(realm)}/device/code`, { body: {} });
+  // The gate does not have that endpoint then, and the policy need not leave it open.
+  const isUnused = [401, 403, 404].includes(answer.status);
+  return isUnused && typedRealm === undefined ? askForCode(site, "public") : { realm, answer };
+}
+
+export async function run(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, { realm: { type: "string" } }, 1);
+  const site = siteFrom(positionals[0]);
+  const { realm, answer } = await askForCode(site, values.realm);
+  const [replaced] = findLogins(site, realm);
   const { user_code: userCode, verification_uri_complete: page } = answer.json;
   if (typeof userCode !== "string") throw failure(answer);
 

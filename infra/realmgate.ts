@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { type AuthOutput, callbackUrl, describeAuth } from "../authorizer/stack/realms.ts";
+import { admissionEnvironment } from "./aws/admission.ts";
 import { createApp } from "./aws/app.ts";
 import { checkBuildFits } from "./aws/app-variables.ts";
 import { Assets } from "./aws/assets.ts";
@@ -100,7 +101,12 @@ export class Realmgate extends pulumi.ComponentResource {
     // The app and the authorizer follow the gate, so that their new instances get its keys as they now are.
     const ofApp = { ...shared, assets, statements: appGrants, vpc: appVpc, parameterPrefix: this.#parameterPrefix };
     const app =
-      build.app && createApp(`${name}-app`, { ...ofApp, app: build.app, after: [...shared.after, gate.lambda] }, this);
+      build.app &&
+      createApp(
+        `${name}-app`,
+        { ...ofApp, app: build.app, environment: gateKind.appEnvironment, after: [...shared.after, gate.lambda] },
+        this,
+      );
     this.appFunction = app?.lambda;
     this.appRole = app?.role;
     const { environment, statements } = this.#baseUrlForAuthorizer(baseUrl);
@@ -111,6 +117,7 @@ export class Realmgate extends pulumi.ComponentResource {
           ...environment,
           ...revocations.verifierAccess.environment,
           ...gateKind.authorizerEnvironment,
+          ...admissionEnvironment(settings),
         },
         statements: [...statements, ...revocations.verifierAccess.statements],
         after: [gate.lambda],
@@ -133,7 +140,13 @@ export class Realmgate extends pulumi.ComponentResource {
     );
     const audit = new Audit(
       `${name}-audit`,
-      { archive: build.auditZip, tables, retentionDays, logRetentionDays },
+      {
+        archive: build.auditZip,
+        tables,
+        retentionDays,
+        logRetentionDays,
+        statements: gateKind.auditStatements(tables),
+      },
       child,
     );
     const finisher = revocations.createFinisher(`${name}-finisher`, this);

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { type Actor, actorOf, type Stamp } from "./store/actor.ts";
+import { type Actor, actorOf, type Stamp, storedActorOf } from "./store/actor.ts";
 import { type Key, type Page, type Range, Table } from "./store/table.ts";
 import { misconfigured, variable } from "./support/environment.ts";
 
@@ -22,7 +22,10 @@ export interface ItemKey {
 /** An item has any fields but those that the table itself uses. */
 type Item = object & { [Name in keyof Key | keyof Stamp | "id" | "ttl"]?: never };
 
-const stamp = (by: Actor): Stamp => ({ _changedBy: actorOf(by), _changedAt: new Date().toISOString() });
+const stamp = (by: Actor): Stamp => ({
+  _changedBy: process.env.REALMGATE_STAMP_NAMES ? actorOf(by) : storedActorOf(by),
+  _changedAt: new Date().toISOString(),
+});
 const keyOf = ({ owner, id }: ItemKey): Key => ({ pk: owner, sk: id });
 
 function toItem<T>({ pk: _pk, sk, _changedBy, _changedAt, _deleting, ...fields }: T & Stamp & Key): T & { id: string } {

@@ -1,10 +1,12 @@
 import type { APIGatewayAuthorizerResult, APIGatewayRequestAuthorizerEvent } from "aws-lambda";
 import { isPreflight, listedOrigin } from "../policy/cors.ts";
 import { decisionLine } from "../policy/decision-log.ts";
+import { realmsWithNewRoles } from "../policy/missing-roles.ts";
 import { looseReading } from "../policy/paths.ts";
 import { unlessOutage } from "../policy/refusals.ts";
 import { type JudgedRequest, RequestVerifier } from "../policy/request-verifier.ts";
 import { definePolicy, type PolicyInput, realmsOf } from "../policy/rules.ts";
+import { type Admission, admissionIn } from "../stack/admission.ts";
 import { describeAuth } from "../stack/realms.ts";
 import { Cached } from "../support/cached.ts";
 import { messageOf } from "../support/errors.ts";
@@ -28,6 +30,7 @@ interface Verifying {
   verifier: RequestVerifier;
   /** Only where a guard stands behind the gateway, to take the new token and set its cookie. */
   refresher: TokenRefresher | undefined;
+  admission: Admission;
 }
 
 /** Returns the service that this authorizer protects: another team's, which `Authorizer` describes, or our own app. */
@@ -38,11 +41,16 @@ async function findConsumer(env: Environment, arn: MethodArn): Promise<Consumer>
   return { auth, audience: auth.audience, whenRevocationsUnavailable: "use-last-list" };
 }
 
-async function judgeOrRefresh({ verifier, refresher }: Verifying, request: JudgedRequest): Promise<Outcome> {
+async function judgeOrRefresh({ verifier, refresher, admission }: Verifying, request: JudgedRequest): Promise<Outcome> {
   const decision = await verifier.judge(request);
   if (decision.allow || !refresher || !Array.isArray(decision.rule?.allow)) return { decision };
   // A 403 is tried again too, since a new token may bring a role that the old one lacks.
-  const { cookie, lines, outages } = await refresher.refresh(request.header, realmsOf(decision.rule.allow));
+  const due = await refresher.refresh(request.header, realmsOf(decision.rule.allow));
+  const { cookie, lines, outages } = await refresher.refreshEarly(
+    request.header,
+    realmsWithNewRoles(decision, admission),
+    due,
+  );
   const header = withCookie(request.header, cookie);
   const second = lines.length > 0 ? await verifier.judge({ ...request, header }) : decision;
   return { decision: unlessOutage(second, outages), refreshedCookies: lines };
@@ -64,6 +72,7 @@ export function createHandler(input: PolicyInput, env: Environment, log: (line: 
     return {
       verifier,
       refresher: isBeforeGuard ? new TokenRefresher(verifier, auth.audience, askGateOverHttp(auth)) : undefined,
+      admission: admissionIn(env),
     };
   }
 

@@ -7,7 +7,8 @@ export interface PolicyRow {
 }
 
 function whoMeets({ realm, role }: Grant): string {
-  if (realm === "public") return "any signed-in public user";
+  if (realm === "public")
+    return role === undefined ? "any signed-in public user" : `public users with the role ${role}`;
   return role === undefined ? "any staff" : `staff with the role ${role}`;
 }
 

@@ -9,7 +9,7 @@ export type Method = (typeof METHODS)[number];
 /** One way to get in. Every field that is given must hold. */
 export interface Grant {
   realm: Realm;
-  /** A staff role, matched exactly, letter case included. Only `internal` has roles. Without one, machines are not admitted. */
+  /** A role in that realm, matched exactly, letter case included. Without one, machines are not admitted. */
   role?: string;
   /** @default every method */
   methods?: readonly Method[];
@@ -76,7 +76,6 @@ function checkGrant(input: unknown, refuse: Refuse): Grant {
   // `in`, so that a role read from an unset variable is an error and not "any role".
   if ("role" in fields) {
     if (typeof fields.role !== "string" || !fields.role.trim()) return refuse('needs the name of one role in "role".');
-    if (realm !== "internal") refuse(`asks for the role "${fields.role}", but only the internal realm has roles.`);
     grant.role = fields.role.trim();
   }
   if ("methods" in fields) grant.methods = checkMethods(fields.methods, refuse);
@@ -140,4 +139,10 @@ export function realmsOf(grants: readonly Grant[]): Realm[] {
   const realms: Realm[] = [];
   for (const { realm } of grants) if (!realms.includes(realm)) realms.push(realm);
   return realms;
+}
+
+/** The realm that is meant when none is named: the staff's, unless the policy's grants are all public. */
+export function usualRealmOf({ rules }: Policy): Realm {
+  const named = realmsOf(rules.flatMap(({ allow }) => (allow === "anyone" ? [] : allow)));
+  return named.length === 1 && named[0] === "public" ? "public" : "internal";
 }

@@ -51,6 +51,8 @@ export interface DeclaredClient {
   audiences?: string[];
   /** Makes it a machine, which gets tokens in its own name with these roles. */
   roles?: string[];
+  /** Lets the machine use the admin API, as far as the policy admits its roles there. */
+  admin?: boolean;
   /** Lets the machine prove itself with a token of this issuer that has these claims, in place of a secret. */
   trust?: {
     issuer: string;

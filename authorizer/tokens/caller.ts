@@ -8,14 +8,14 @@ export interface Caller {
   readonly aud: string;
   /** The user, or `client:<id>` for a machine. It never changes, and is unique across both realms. */
   readonly sub: string;
-  /** The session. A machine has none, so this is "". */
+  /** The session's id, with a suffix once an admin has taken a role from the user. A machine has none, so this is "". */
   readonly sid: string;
   readonly iat: number;
   readonly exp: number;
   readonly name: string;
   /** A label only: it may be missing, may change, and proves nothing. */
   readonly email?: string;
-  /** Always empty in the public realm. */
+  /** They count in `realm` alone: a public user's "admin" is not staff's. */
   readonly roles: readonly string[];
   /** The declared client that holds this token, for a user or as a machine. */
   readonly clientId?: string;

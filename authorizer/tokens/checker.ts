@@ -57,7 +57,7 @@ function toCaller(issuer: Issuer, aud: string, claims: JWTPayload): CheckedToken
   // RFC 9068 §2.2
   if (typeof sub !== "string" || !sub) return INVALID;
   if (iat === undefined || exp === undefined) return INVALID;
-  const roles = realm === "internal" ? (claims.roles ?? []) : [];
+  const roles = claims.roles ?? [];
   if (!isStringList(roles)) return INVALID;
 
   const client = typeof clientId === "string" && { clientId };

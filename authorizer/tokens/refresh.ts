@@ -18,8 +18,11 @@ interface CookieChecker {
   checkCookies(header: HeaderReader, realms: readonly Realm[]): Promise<CheckedToken[]>;
 }
 
-/** A protected route always waits for a refresh. An open one waits only if that is quick. */
-type Need = "always" | "if-quick";
+/**
+ * A protected route always waits for a refresh that is due, and an open one only if that is quick. A token that lacks a
+ * role is refreshed "early", due or not.
+ */
+type Need = "always" | "if-quick" | "early";
 
 /** A request's cookies after its tokens have been refreshed. */
 export interface Refreshed {
@@ -83,13 +86,21 @@ export class TokenRefresher {
     return refreshed;
   }
 
+  /** Refreshes these realms' tokens though they are not due, unless that was tried for this request already. */
+  async refreshEarly(header: HeaderReader, realms: readonly Realm[], soFar: Refreshed): Promise<Refreshed> {
+    const isNew = (realm: Realm): boolean => soFar.lines.some((line) => line.startsWith(`${tokenCookieName(realm)}=`));
+    const untried = realms.filter((realm) => !isNew(realm) && !soFar.outages[realm]);
+    const { cookie, lines, outages } = await this.refresh(withCookie(header, soFar.cookie), untried, "early");
+    return { cookie, lines: [...soFar.lines, ...lines], outages: { ...soFar.outages, ...outages } };
+  }
+
   async #refreshIfDue(realm: Realm, header: HeaderReader, refreshed: Refreshed, need: Need): Promise<void> {
     const start = `${sessionCookieName(this.#baseUrl, realm)}=`;
     const session = cookiePairs(refreshed.cookie)
       .filter((pair) => pair.startsWith(start))
       .join("; ");
     if (!session || session.length > MAX_SESSION_COOKIE_LENGTH) return;
-    if (cookieValues(header, tokenCookieName(realm)).map(readUnverified).some(isNotYetDue)) {
+    if (need !== "early" && cookieValues(header, tokenCookieName(realm)).map(readUnverified).some(isNotYetDue)) {
       const checked = await this.#check(header, realm, need);
       if (!checked || checked.filter(isCaller).some(isNotYetDue)) return;
       // In an outage a new token could not be checked either.

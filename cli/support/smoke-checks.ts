@@ -1,7 +1,7 @@
 import { decide } from "../../authorizer/policy/decision.ts";
 import type { Policy } from "../../authorizer/policy/rules.ts";
 import { isGatePath } from "../../authorizer/stack/gate-paths.ts";
-import { authPath, callbackUrl, PROVIDER_IDS, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
+import { authPath, callbackUrl, PROVIDER_IDS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
 import { isRecord } from "../../authorizer/support/json.ts";
 import { type Answer, ask, printable } from "./site.ts";
 import { NO_BODY_PATH, NO_BODY_PATIENCE_MS, type Surveyed } from "./smoke-site.ts";
@@ -16,7 +16,8 @@ export interface Check {
 const SERVER_LOG = "the server function's log";
 const APP_LOG = "the app function's log";
 const ADMIN_PAGE = "/sso/internal/admin";
-const APIS = { public: "/api/sso/public/value", internal: "/api/sso/internal/admin" };
+const ADMIN_API = "/api/sso/internal/admin";
+const STARTERS_API = "/api/sso/public/value";
 
 function must(condition: unknown, problem: string): asserts condition {
   if (!condition) throw new Error(problem);
@@ -59,7 +60,9 @@ const noBodyCheck = (status: number, body?: object): Check => ({
   },
 });
 
-function checksOf(realm: Realm, { providers, policy }: Surveyed): Check[] {
+function checksOf(realm: Realm, { realms, providers, policy }: Surveyed): Check[] {
+  // Only the starter is sure to have a public route. The admin API is in every stack.
+  const api = realm === "public" && realms.length > 1 ? STARTERS_API : ADMIN_API;
   return [
     {
       name: `${realm} keys and revocations`,
@@ -82,16 +85,13 @@ function checksOf(realm: Realm, { providers, policy }: Surveyed): Check[] {
       name: `${realm} API refuses strangers`,
       lookAt: "the policy, the authorizer's log, its base URL, and the gateway's responses",
       async run(site) {
-        // Only the starter is sure to have a public route. The admin API is in every stack.
-        const isOpen = policy
-          ? decide(policy, { method: "GET", path: APIS[realm] }, []).reason !== "no-token"
-          : undefined;
-        if (realm === "public" && (isOpen ?? (await ask(site, APIS.public)).status === 404)) return;
+        const isOpen = policy ? decide(policy, { method: "GET", path: api }, []).reason !== "no-token" : undefined;
+        if (api === STARTERS_API && (isOpen ?? (await ask(site, api)).status === 404)) return;
         // Well formed, so that the authorizer must fetch the keys to refuse it.
         const parts = [{ alg: "RS256", kid: "smoke" }, { iss: site + authPath(realm) }, {}];
         const unsigned = parts.map((part) => Buffer.from(JSON.stringify(part)).toString("base64url")).join(".");
         for (const bearer of [undefined, unsigned]) {
-          const answer = await expectStatus(401, site, APIS[realm], { bearer });
+          const answer = await expectStatus(401, site, api, { bearer });
           must(answer.json.message, "The 401 is not JSON with a message.");
           expectHeader(answer, "www-authenticate", "Bearer");
           expectHeader(answer, "cache-control", "no-store");
@@ -120,6 +120,15 @@ function protectedPages(policy: Policy | undefined): string[] {
   const isClosed = (path: string): boolean => !policy || !decide(policy, { method: "GET", path }, []).allow;
   return paths.filter((path) => !isGatePath(path) && !path.startsWith("/api/") && isClosed(path));
 }
+
+const KEYS_APART: Check = {
+  name: "the realms share no key",
+  lookAt: "the items keys#public and keys#internal in the auth table",
+  async run(site) {
+    const [ofPublic, ofStaff] = await Promise.all([keyIds(site, "public"), keyIds(site, "internal")]);
+    must(!ofPublic.some((kid) => ofStaff.includes(kid)), "A key is in both sets.");
+  },
+};
 
 export const checksFor = (surveyed: Surveyed): Check[] => [
   {
@@ -151,12 +160,12 @@ export const checksFor = (surveyed: Surveyed): Check[] => [
       }
     },
   },
-  ...REALMS.map(signInPath).map(pageCheck),
+  ...surveyed.realms.map(signInPath).map(pageCheck),
   {
     name: "security headers",
     lookAt: "whatever stands in front of CloudFront",
     async run(site) {
-      const page = await expectStatus(200, site, signInPath("public"));
+      const page = await expectStatus(200, site, signInPath(surveyed.realms[0] ?? "public"));
       expectHeader(page, "content-security-policy", "frame-ancestors");
       expectHeader(page, "strict-transport-security", "max-age");
       expectHeader(page, "x-content-type-options", "nosniff");
@@ -167,7 +176,7 @@ export const checksFor = (surveyed: Surveyed): Check[] => [
     name: "static files",
     lookAt: "the assets bucket's files and policy, and CloudFront's behaviour for /_next/static/*",
     async run(site) {
-      const { text } = await expectStatus(200, site, signInPath("public"));
+      const { text } = await expectStatus(200, site, signInPath(surveyed.realms[0] ?? "public"));
       const files = new Set(text.match(/\/_next\/static\/[\w./~-]+\.(js|css)/g));
       must(files.size > 0, "The page names no static file.");
       for (const file of files) {
@@ -178,13 +187,6 @@ export const checksFor = (surveyed: Surveyed): Check[] => [
     },
   },
   ...(surveyed.hasNoBodyPath ? [noBodyCheck(202, {}), noBodyCheck(405)] : []),
-  ...REALMS.flatMap((realm) => checksOf(realm, surveyed)),
-  {
-    name: "the realms share no key",
-    lookAt: "the items keys#public and keys#internal in the auth table",
-    async run(site) {
-      const [ofPublic, ofStaff] = await Promise.all([keyIds(site, "public"), keyIds(site, "internal")]);
-      must(!ofPublic.some((kid) => ofStaff.includes(kid)), "A key is in both sets.");
-    },
-  },
+  ...surveyed.realms.flatMap((realm) => checksOf(realm, surveyed)),
+  ...(surveyed.realms.length > 1 ? [KEYS_APART] : []),
 ];

@@ -1,7 +1,7 @@
 // What `smoke` must learn of a site before it can check it.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Policy } from "../../authorizer/policy/rules.ts";
-import { PROVIDER_IDS, perRealm, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
+import { isRealm, PROVIDER_IDS, perRealm, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
 import { enclosingProject } from "../project.ts";
 import { ask } from "./site.ts";
 
@@ -21,6 +21,8 @@ export const NO_BODY_PATIENCE_MS = 10_000;
 export interface Surveyed {
   /** Whether the site serves `NO_BODY_PATH`, which an earlier release's gate may not. */
   hasNoBodyPath: boolean;
+  /** Those in which users can sign in. */
+  realms: Realm[];
   providers: Record<Realm, string[]>;
   /** The policy, if the command runs in the project. */
   policy?: Policy;
@@ -42,15 +44,19 @@ export async function awaitApiKey(site: string): Promise<void> {
 
 export async function survey(site: string): Promise<Surveyed> {
   const providers = perRealm((realm): string[] => [PROVIDER_IDS[realm]]);
+  let realms: Realm[] = [...REALMS];
   for (const realm of REALMS) {
     const page = await ask(site, signInPath(realm)).catch(() => undefined);
     const offered = [...(page?.text.matchAll(/data-provider="([a-z\d-]+)"/g) ?? [])].map(([, id = ""]) => id);
     if (offered.length > 0) providers[realm] = offered;
+    // The site must say so: a page that is merely missing is a fault.
+    const named = /data-realms="([a-z ]+)"/.exec(page?.text ?? "")?.[1]?.split(" ");
+    if (named?.every(isRealm)) realms = named;
   }
   const noBody = await ask(site, NO_BODY_PATH, { timeoutMs: NO_BODY_PATIENCE_MS }).catch(() => undefined);
   const projectDir = enclosingProject();
   const policy = projectDir
     ? await (await import("../../infra/layout.ts")).layoutOf(projectDir).readPolicy()
     : undefined;
-  return { providers, policy, hasNoBodyPath: noBody?.status !== 404 };
+  return { realms, providers, policy, hasNoBodyPath: noBody?.status !== 404 };
 }

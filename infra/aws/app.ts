@@ -4,6 +4,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { localRun } from "../build/local-run.ts";
 import { DIRECT_UPLOAD_LIMIT, type HostedApp } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
+import { admissionEnvironment } from "./admission.ts";
 import { AppCache } from "./app-cache.ts";
 import { plainVariables, storeSecrets } from "./app-variables.ts";
 import type { Assets } from "./assets.ts";
@@ -26,6 +27,8 @@ export interface AppArgs {
   /** The owner's `appGrants`. */
   statements: Statement[];
   vpc: Vpc | undefined;
+  /** Further variables. */
+  environment: Record<string, string>;
   /** The static files and what serves them, so that no page names a file that is not there yet. */
   after: pulumi.Resource[];
 }
@@ -87,6 +90,8 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...cache.environment,
         ...own.environment,
         ...revocations.verifierAccess.environment,
+        ...admissionEnvironment(settings),
+        ...args.environment,
         REALMGATE_URL: args.baseUrl,
         REALMGATE_BRAND: JSON.stringify(settings.brand),
         REALMGATE_ASSETS_BUCKET: assets.bucket.bucket,

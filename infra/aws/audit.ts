@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { NodeFunction } from "./function.ts";
+import type { Statement } from "./iam.ts";
 import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
 import type { Tables } from "./tables.ts";
 
@@ -9,6 +10,8 @@ export interface AuditArgs {
   tables: Tables;
   retentionDays: number;
   logRetentionDays: number;
+  /** What else the processor may do. */
+  statements: Statement[];
 }
 
 // Rate counters and index entries share the auth table, and are not worth an invocation.
@@ -49,6 +52,7 @@ export class Audit extends pulumi.ComponentResource {
           ...statementsToFollow(sources.map(({ table }) => table)),
           { actions: ["dynamodb:PutItem"], resources: [tables.events.arn] },
           { actions: ["sqs:SendMessage"], resources: [this.deadLetters.arn] },
+          ...args.statements,
         ],
       },
       child,

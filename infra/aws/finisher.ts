@@ -3,11 +3,13 @@ import * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { NodeFunction } from "./function.ts";
 import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
+import { onlyKeys } from "./tables.ts";
 import { tokenSettingsOf } from "./token-settings.ts";
 
 export interface FinisherArgs {
   archive: string;
   authTable: aws.dynamodb.Table;
+  eventsTable: aws.dynamodb.Table;
   revocationTable: aws.dynamodb.Table;
   settings: CheckedSettings;
 }
@@ -16,11 +18,12 @@ const EXISTS = [{ exists: true }];
 const ENDINGS = [
   { ...keyedBy("session#"), NewImage: { ending: { M: { at: { S: EXISTS } } } } },
   { ...keyedBy("user#"), NewImage: { isRevoking: { BOOL: EXISTS } } },
+  { ...keyedBy("user#"), NewImage: { isTakingRole: { BOOL: EXISTS } } },
 ];
 
-/** Completes each sign-out, ending and block that a fault has cut short. It can reach no key and no secret. */
+/** Completes each ending, block, loss of a role and deletion that a fault has cut short. It can reach no key and no secret. */
 export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.Resource): NodeFunction {
-  const { authTable, revocationTable, settings } = args;
+  const { authTable, eventsTable, revocationTable, settings } = args;
   const finisher = new NodeFunction(
     name,
     {
@@ -29,6 +32,7 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
       timeoutSeconds: 120,
       environment: {
         AUTH_TABLE: authTable.name,
+        EVENTS_TABLE: eventsTable.name,
         REALMGATE_ENDED_TABLE: revocationTable.name,
         TOKEN_SETTINGS: tokenSettingsOf(settings),
       },
@@ -38,12 +42,14 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
         {
           actions: ["GetItem", "UpdateItem", "DeleteItem", "Query"].map((action) => `dynamodb:${action}`),
           resources: [authTable.arn],
-          conditions: {
-            "ForAllValues:StringLike": {
-              "dynamodb:LeadingKeys": ["user#*", "session#*", "index#session#*", "upstream#*"],
-            },
-          },
+          conditions: onlyKeys("user#*", "session#*", "index#session#*", "upstream#*"),
         },
+        {
+          actions: ["dynamodb:DeleteItem"],
+          resources: [authTable.arn],
+          conditions: onlyKeys("account#*", "index#account#*", "directory#*"),
+        },
+        { actions: ["dynamodb:Query"], resources: [eventsTable.arn], conditions: onlyKeys("person#*") },
         { actions: ["dynamodb:PutItem"], resources: [revocationTable.arn] },
       ],
     },

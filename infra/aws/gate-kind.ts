@@ -1,6 +1,7 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import type { CdnArgs } from "./cdn.ts";
+import type { Statement } from "./iam.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Tables } from "./tables.ts";
 
@@ -10,8 +11,12 @@ export interface GateKind {
   checkSettings(settings: CheckedSettings): void;
   /** Further variables for the gate's function. */
   gateEnvironment: Record<string, string>;
+  /** Further variables for the app's function. */
+  appEnvironment: Record<string, string>;
   /** Further variables for the authorizer's function. */
   authorizerEnvironment: Record<string, string>;
+  /** What the audit processor may do besides following the streams and adding events. */
+  auditStatements(tables: Tables): Statement[];
   createRevocationList(name: string, tables: Tables, settings: CheckedSettings): RevocationList;
   /** Returns the ids of the providers' and clients' declarations, or undefined if this gate checks none. */
   declareParties(

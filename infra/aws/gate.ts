@@ -3,6 +3,7 @@ import { perRealm } from "../../authorizer/stack/realms.ts";
 import type { GateBuild } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
 import { agentRealms } from "../config/clients.ts";
+import { admissionEnvironment } from "./admission.ts";
 import { NodeFunction } from "./function.ts";
 import type { Statement } from "./iam.ts";
 import type { RevocationList } from "./revocation-list.ts";
@@ -48,6 +49,7 @@ function environmentFor({
     ...tables.environment,
     ...tables.accessTo(build.tables).environment,
     ...revocations.gateAccess.environment,
+    ...admissionEnvironment(settings),
     REALMGATE_BRAND: JSON.stringify(settings.brand),
     BETTER_AUTH_URL: baseUrl,
     GITHUB_CLIENT_ID: settings.githubClientId,

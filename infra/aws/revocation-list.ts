@@ -46,7 +46,13 @@ export function createRevocationTable(
     appDenials: [{ actions: CHANGES, resources }],
     createFinisher(finisherName, parent) {
       if (!finisherZip) return undefined;
-      const args = { archive: finisherZip, authTable: tables.auth, revocationTable: table, settings };
+      const args = {
+        archive: finisherZip,
+        authTable: tables.auth,
+        eventsTable: tables.events,
+        revocationTable: table,
+        settings,
+      };
       return createFinisher(finisherName, args, parent);
     },
   };

@@ -1,6 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
 import type { CheckedSettings } from "../config/check.ts";
+import { memberParts } from "./admission.ts";
 import type { GateKind } from "./gate-kind.ts";
 import type { Statement } from "./iam.ts";
 import { ParameterFolder } from "./parameter-folder.ts";
@@ -31,6 +32,7 @@ export class Secrets extends pulumi.ComponentResource {
     const own = new ParameterFolder(args.parameterPrefix, this);
     const providers = new ParameterFolder(`${args.parameterPrefix}/providers`, this);
     const clients = new ParameterFolder(`${args.parameterPrefix}/clients`, this);
+    const members = new ParameterFolder(`${args.parameterPrefix}/members`, this);
     const versions: pulumi.Output<number>[] = [];
     for (const [variable, value] of Object.entries(values)) {
       if (value === undefined) continue;
@@ -53,8 +55,14 @@ export class Secrets extends pulumi.ComponentResource {
       const value = pulumi.jsonStringify({ ...client, secret, declaration });
       versions.push(clients.add(`${name}-clients-${client.id}`, client.id, value).version);
     }
-    this.statements = [own, providers, clients].flatMap(({ statements }) => statements);
-    this.arns = [own, providers, clients].flatMap(({ resources }) => resources);
+    const parts = memberParts(args.members);
+    for (const [index, part] of parts.entries()) {
+      versions.push(members.add(`${name}-members-${index}`, String(index), part).version);
+    }
+    if (parts.length > 0) this.environment.MEMBER_PARAMETERS = pulumi.output(String(parts.length));
+    const folders = [own, providers, clients, members];
+    this.statements = folders.flatMap(({ statements }) => statements);
+    this.arns = folders.flatMap(({ resources }) => resources);
     this.environment.PARAMETER_PREFIX = pulumi.output(args.parameterPrefix);
     // An instance reads its secrets once. A changed environment makes Lambda start new ones.
     this.environment.SECRET_VERSIONS = pulumi.all(versions).apply((numbers) => numbers.join(","));

@@ -1,11 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import { isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
 import type { AppBuild } from "../build/output.ts";
+import { checkRulesNameRealms } from "../build/policy-checks.ts";
 import { declareParties } from "./declarations.ts";
 import type { GateKind } from "./gate-kind.ts";
 import { publishedBehaviours } from "./published.ts";
 import { createRevocationTable } from "./revocation-list.ts";
 import { METADATA_PATHS } from "./route-trees.ts";
+import { onlyKeys } from "./tables.ts";
 
 function checkMetadataHidesNothing(appPaths: string[]): void {
   const hidden = appPaths.find((path) => METADATA_PATHS.some((own) => isAtOrBelow(own, path)));
@@ -16,13 +18,20 @@ function checkMetadataHidesNothing(appPaths: string[]): void {
 }
 
 /** Returns what a stack has for the gate that the package ships. */
-export function shippedGate({ app, finisherZip }: AppBuild): GateKind {
+export function shippedGate({ app, finisherZip, policy }: AppBuild): GateKind {
   return {
-    checkSettings({ clients }) {
+    checkSettings({ clients, realms }) {
+      if (policy) checkRulesNameRealms(policy, realms);
       if (clients.length > 0) checkMetadataHidesNothing(app?.paths ?? []);
     },
     gateEnvironment: {},
+    appEnvironment: {},
     authorizerEnvironment: { RENEW_TOKENS: "true" },
+    // It looks up who has been deleted, and finds their events to take their name out.
+    auditStatements: ({ auth, events }) => [
+      { actions: ["dynamodb:GetItem"], resources: [auth.arn], conditions: onlyKeys("user#*") },
+      { actions: ["dynamodb:GetItem", "dynamodb:Query"], resources: [events.arn] },
+    ],
     createRevocationList: (name, tables, settings) => createRevocationTable(name, { tables, settings, finisherZip }),
     declareParties,
     publishedBehaviours,

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { TableDeclaration } from "../build/output.ts";
-import type { Access } from "./iam.ts";
+import type { Access, Statement } from "./iam.ts";
 
 export interface TablesArgs {
   appTables: TableDeclaration[];
@@ -26,6 +26,11 @@ export const KEYED_BY_PK_AND_SK = {
 export const ITEM_ACTIONS = ["GetItem", "PutItem", "UpdateItem", "DeleteItem", "Query"].map(
   (name) => `dynamodb:${name}`,
 );
+
+/** The condition that limits a statement to the items whose `pk` matches one of these patterns. */
+export const onlyKeys = (...patterns: string[]): Statement["conditions"] => ({
+  "ForAllValues:StringLike": { "dynamodb:LeadingKeys": patterns },
+});
 
 /** The stack's tables. All have the same keys and no secondary index, so a change of the app never replaces one. */
 export class Tables extends pulumi.ComponentResource {

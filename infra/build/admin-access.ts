@@ -1,7 +1,7 @@
 // Whether a policy opens the gate's admin pages to more users than it can have meant.
 
 import { decide } from "../../authorizer/policy/decision.ts";
-import { METHODS, type Method, type Policy } from "../../authorizer/policy/rules.ts";
+import { METHODS, type Method, type Policy, usualRealmOf } from "../../authorizer/policy/rules.ts";
 import type { Realm } from "../../authorizer/stack/realms.ts";
 import type { Caller } from "../../authorizer/tokens/caller.ts";
 
@@ -20,6 +20,7 @@ const CROWDS = [
 ];
 
 export function adminWarnings(policy: Policy): string[] {
+  const realm = usualRealmOf(policy);
   return Object.entries(PLACES).flatMap(([place, path]) => {
     const [warning] = CROWDS.flatMap(({ who, callers, methods }) => {
       const admitted = methods.filter((method) => decide(policy, { method, path }, callers).allow);
@@ -27,7 +28,7 @@ export function adminWarnings(policy: Policy): string[] {
       const limit = admitted.length < methods.length ? ` with ${admitted.join(", ")}` : "";
       return (
         `The policy lets ${who} into ${place}${limit}. ` +
-        `Give "${path}" a rule whose grants each name a staff role, such as { realm: "internal", role: "admin" }.`
+        `Give "${path}" a rule whose grants each name a role, such as { realm: "${realm}", role: "admin" }.`
       );
     });
     return warning ?? [];

@@ -18,10 +18,10 @@ import { aloneIn, unlessFresh } from "./fresh.ts";
 import { compileApp, envFileVariables, guardApp, isInlined } from "./hosted-app.ts";
 import { localRun } from "./local-run.ts";
 import type { AppBuild, HostedApp } from "./output.ts";
-import { checkSignInIsOpen } from "./policy-checks.ts";
+import { checkRulesNameRealms, checkSignInIsOpen } from "./policy-checks.ts";
 import type { ProjectLayout } from "./project-layout.ts";
 
-export type BuildSettings = Pick<Settings, "app" | "appEnvironment" | "appArchitecture">;
+export type BuildSettings = Pick<Settings, "app" | "appEnvironment" | "appArchitecture" | "realms">;
 
 export async function authorizerFor(site: Site, outDir: string): Promise<string> {
   const archive = join(outDir, "authorizer.zip");
@@ -61,12 +61,13 @@ async function hostApp(
 async function build(projectDir: string, layout: ProjectLayout, settings: CheckedSettings): Promise<AppBuild> {
   const { outDir } = layout;
   const policy = await layout.readPolicy();
-  checkSignInIsOpen(policy);
+  checkRulesNameRealms(policy, settings.realms);
+  checkSignInIsOpen(policy, settings.realms);
   const app = settings.app ? await hostApp(resolve(projectDir, settings.app), policy, settings, outDir) : undefined;
   const site = app?.site ?? { policy, basePath: "", locales: [] };
   for (const warning of adminWarnings(policyByAddress(site))) console.error(`Warning: ${warning}`);
   const gate = await layout.buildGate(site);
-  return { ...gate, authorizerZip: await authorizerFor(site, outDir), corsOrigins: corsOriginsOf(policy), app };
+  return { ...gate, authorizerZip: await authorizerFor(site, outDir), corsOrigins: corsOriginsOf(policy), policy, app };
 }
 
 /**
@@ -75,9 +76,9 @@ async function build(projectDir: string, layout: ProjectLayout, settings: Checke
  */
 export async function buildApp(
   projectDir: string,
-  { app, appEnvironment, appArchitecture }: BuildSettings = {},
+  { app, appEnvironment, appArchitecture, realms }: BuildSettings = {},
 ): Promise<AppBuild> {
-  const settings = checkSettings({ app, appEnvironment, appArchitecture });
+  const settings = checkSettings({ app, appEnvironment, appArchitecture, realms });
   const layout = layoutOf(resolve(projectDir));
   try {
     return await aloneIn(layout.outDir, () => build(resolve(projectDir), layout, settings));

@@ -43,7 +43,7 @@ export function buildShippedGate(): Promise<void> {
     await unlessFresh([SHIPPED.archive, SHIPPED.auditZip, SHIPPED.finisherZip, SHIPPED.assetsDir], all, () => {
       new Archive(compiled.archive).add(entryFiles(join(WEB_DIR, "function/main.ts"))).write(SHIPPED.archive);
       writeArchive(SHIPPED.auditZip, { "index.mjs": bundle(join(WEB_DIR, "lib/audit/processor.ts")) });
-      writeArchive(SHIPPED.finisherZip, { "index.mjs": bundle(join(WEB_DIR, "lib/sessions/finisher.ts")) });
+      writeArchive(SHIPPED.finisherZip, { "index.mjs": bundle(join(WEB_DIR, "lib/finisher/main.ts")) });
       rmSync(SHIPPED.assetsDir, { recursive: true, force: true });
       cpSync(compiled.hashedDir, join(SHIPPED.assetsDir, HASHED_FILES), { recursive: true });
     });

@@ -1,3 +1,4 @@
+import type { Policy } from "../../authorizer/policy/rules.ts";
 import type { Site } from "../../authorizer/policy/site.ts";
 
 export const HASHED_FILES = "_next/static/";
@@ -82,5 +83,7 @@ export interface AppBuild extends GateBuild {
   authorizerZip: string;
   /** All origins that the policy lists in `cors`. */
   corsOrigins?: string[];
+  /** The policy that it was built with. */
+  policy?: Policy;
   app?: HostedApp;
 }

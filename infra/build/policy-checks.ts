@@ -1,12 +1,25 @@
-import { decide } from "../../authorizer/policy/decision.ts";
+import { RunError } from "@pulumi/pulumi";
+import { decide, isClosed } from "../../authorizer/policy/decision.ts";
 import type { Policy } from "../../authorizer/policy/rules.ts";
 import { GATE_PATHS, isAtOrBelow, isGatePath } from "../../authorizer/stack/gate-paths.ts";
-import { authPath, REALMS, signInPath } from "../../authorizer/stack/realms.ts";
+import { authPath, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
 import type { NextFacts } from "./next/facts.ts";
 import { accessByRoute, coversNothing } from "./route-access.ts";
 
-export function checkSignInIsOpen(policy: Policy): void {
-  const paths = REALMS.flatMap((realm) => [signInPath(realm), authPath(realm)]);
+/** Refuses a grant that nobody could meet, since nobody can sign in to its realm. */
+export function checkRulesNameRealms({ rules }: Policy, realms: readonly Realm[]): void {
+  for (const { prefix, allow } of rules.filter(isClosed)) {
+    const unused = allow.find(({ realm }) => !realms.includes(realm))?.realm;
+    if (!unused) continue;
+    throw new RunError(
+      `The policy's rule for "${prefix}" names the ${unused} realm, which the config key realms leaves out. ` +
+        `Remove that grant, or write it as { realm: "${realms[0]}", role: "…" } and give the role by members.`,
+    );
+  }
+}
+
+export function checkSignInIsOpen(policy: Policy, realms: readonly Realm[] = REALMS): void {
+  const paths = realms.flatMap((realm) => [signInPath(realm), authPath(realm)]);
   const closed = paths.find((path) => !decide(policy, { method: "GET", path }, []).allow);
   if (closed)
     throw new Error(

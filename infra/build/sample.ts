@@ -40,6 +40,11 @@ export function sampleBuild(): Promise<AppBuild> {
     const guarded = await guardApp(SHIPPED_DIR, await shippedLayout(PACKAGE_DIR).readPolicy(), "arm64", outDir);
     const tables = JSON.parse(readFileSync(TABLES_FILE, "utf8"));
     const app = { ...guarded, folder: STARTER_DIR, tables, inlined: {}, envFileVariables: [] };
-    return { ...(await gateFor(app.site, outDir)), authorizerZip: await authorizerFor(app.site, outDir), app };
+    return {
+      ...(await gateFor(app.site, outDir)),
+      authorizerZip: await authorizerFor(app.site, outDir),
+      policy: app.site.policy,
+      app,
+    };
   });
 }

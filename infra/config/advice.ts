@@ -28,6 +28,9 @@ const EXAMPLES: Partial<Record<Key, string>> = {
   microsoftTenantId: "<directory id>",
   providers: `'[{"id":"okta","realm":"internal","issuer":"https://sample.okta.com","clientId":"<client id>"}]'`,
   clients: `'[{"id":"wiki","realm":"internal","redirectUris":["https://wiki.example.com/callback"]}]'`,
+  realms: "public",
+  members: `'[{"github":"octo","roles":["beta"]}]'`,
+  assignableRoles: `'{"public":["beta"]}'`,
   audiences: `'["https://billing.example.com"]'`,
   alarmEmail: "ops@example.com",
 };

@@ -1,10 +1,13 @@
 import { RunError } from "@pulumi/pulumi";
 import { z } from "zod";
+import { REALMS, type Realm } from "../../authorizer/stack/realms.ts";
 import { LONGEST_TOKEN_SECONDS } from "../../authorizer/tokens/checker.ts";
 import { refuseKey, refusePart, refuseValue } from "./advice.ts";
 import { architecture, brand, secretMap, variableMap } from "./app-values.ts";
 import { checkClients, clientList, clientSecretMap } from "./clients.ts";
+import { checkMembers, memberList } from "./members.ts";
 import { checkProviders, providerList, providerSecretMap } from "./providers.ts";
+import { assignableRoles, checkRealms, realmList } from "./realms.ts";
 import type { Settings } from "./settings.ts";
 import { audienceList, flag, fromJson, hostName, oneOfNumbers, orOutput, text, url, wholeNumber } from "./values.ts";
 
@@ -51,6 +54,9 @@ const shape = {
   microsoftAuthority: url.default("https://login.microsoftonline.com"),
   providers: providerList.default([]),
   providerSecrets: providerSecretMap.default({}),
+  realms: realmList.default([...REALMS]),
+  members: memberList.default([]),
+  assignableRoles: assignableRoles.prefault({}),
   authSecret: orOutput(text(/^.{32,4000}$/s, "must have from 32 to 4,000 characters")).optional(),
   audiences: audienceList.default([]),
   clients: clientList.default([]),
@@ -89,6 +95,11 @@ function refuse(problem: string, key: Key, example: unknown = DEFAULTS[key]): ne
   return refuseValue(problem, key, example);
 }
 
+const CREDENTIALS: Record<Realm, Key[]> = {
+  public: ["githubClientId", "githubClientSecret"],
+  internal: ["microsoftClientId", "microsoftClientSecret", "microsoftTenantId"],
+};
+
 function checkTogether(settings: CheckedSettings, keys: Key[]): void {
   const set = keys.find((key) => settings[key] !== undefined);
   const missing = keys.find((key) => settings[key] === undefined);
@@ -96,10 +107,11 @@ function checkTogether(settings: CheckedSettings, keys: Key[]): void {
 }
 
 function checkCombinations(settings: CheckedSettings): void {
-  checkTogether(settings, ["githubClientId", "githubClientSecret"]);
-  checkTogether(settings, ["microsoftClientId", "microsoftClientSecret", "microsoftTenantId"]);
+  for (const realm of REALMS) checkTogether(settings, CREDENTIALS[realm]);
   checkProviders(settings.providers, settings.providerSecrets);
   checkClients(settings);
+  checkRealms(settings);
+  checkMembers(settings.members, settings.providers);
   const certificateSource = settings.certificateArn ? "certificateArn" : "hostedZoneId";
   if (settings.domain && !settings[certificateSource]) {
     refuse("domain needs hostedZoneId, or certificateArn when DNS is not in Route 53", "hostedZoneId");
@@ -114,6 +126,12 @@ function checkCombinations(settings: CheckedSettings): void {
   }
 }
 
+/** A realm that `realms` leaves out has no provider, which also ends its sessions for good. */
+function withoutUnusedCredentials(settings: CheckedSettings): CheckedSettings {
+  const unused = REALMS.flatMap((realm) => (settings.realms.includes(realm) ? [] : CREDENTIALS[realm]));
+  return { ...settings, ...Object.fromEntries(unused.map((key) => [key, undefined])) };
+}
+
 const isBlank = (value: unknown): boolean => value === undefined || (typeof value === "string" && !value.trim());
 
 export function checkSettings(given: Settings | Record<string, unknown>): CheckedSettings {
@@ -126,6 +144,7 @@ export function checkSettings(given: Settings | Record<string, unknown>): Checke
     if (typeof DEFAULTS[key] === "object" && typeof fromJson(given[key]) === "object") refusePart(problem, key);
     refuse(problem, key);
   }
-  checkCombinations(parsed.data);
-  return parsed.data;
+  const settings = withoutUnusedCredentials(parsed.data);
+  checkCombinations(settings);
+  return settings;
 }

@@ -3,8 +3,18 @@ import { COMMAND_LINE_CLIENT, type DeclaredClient } from "../../authorizer/stack
 import { REALMS, type Realm } from "../../authorizer/stack/realms.ts";
 import { cleanAudience } from "../../authorizer/support/urls.ts";
 import { refusePart, refuseValue } from "./advice.ts";
-import { issuer, listOf, partyId, partyName, realm, requiredClaims, secretsById } from "./parties.ts";
-import { text } from "./values.ts";
+import {
+  issuer,
+  listOf,
+  oneOrMore,
+  partyId,
+  partyName,
+  realm,
+  requiredClaims,
+  roleName,
+  secretsById,
+} from "./parties.ts";
+import { flag, text } from "./values.ts";
 
 /** The size of the largest client. Each is one SSM parameter, which holds 4 KB with the secret. */
 const MAX_ENTRY_BYTES = 3500;
@@ -24,8 +34,6 @@ function isSafeRedirect(typed: string): boolean {
 
 const REDIRECT = "must be a whole https, loopback or app address, with no * and no #";
 const name = text(/^[!-~]{1,200}$/, "must have up to 200 characters, and no spaces");
-const list = <Item>(item: z.ZodType<Item>) =>
-  z.preprocess((given) => (typeof given === "string" ? [given] : given), z.array(item, "must be a list"));
 
 const trust = z
   .strictObject(
@@ -53,19 +61,18 @@ const client = z
       id: partyId.refine((id) => id !== COMMAND_LINE_CLIENT, "is the command line's own"),
       realm,
       name: partyName.optional(),
-      redirectUris: list(text(/^[!-~]{1,500}$/, REDIRECT).refine(isSafeRedirect, REDIRECT)).optional(),
-      audiences: list(name.transform(cleanAudience))
+      redirectUris: oneOrMore(text(/^[!-~]{1,500}$/, REDIRECT).refine(isSafeRedirect, REDIRECT)).optional(),
+      audiences: oneOrMore(name.transform(cleanAudience))
         .refine((audiences) => audiences.length > 0, 'must name one at least, such as "app"')
         .default(["app"]),
-      roles: list(text(/^\P{Cc}{1,120}$/u, "must be a role's name")).optional(),
+      roles: oneOrMore(roleName).optional(),
+      admin: flag.optional(),
       trust: trust.optional(),
     },
     "must be a map with id and realm",
   )
-  .refine(
-    (given) => given.realm === "internal" || !(given.roles || given.trust),
-    "is a machine, which needs the internal realm's roles",
-  )
+  .refine(({ admin, roles }) => !admin || roles?.length, "has admin, so it needs roles that the policy admits there")
+  .refine(({ admin, audiences }) => !admin || audiences.includes("app"), 'has admin, so it needs "app" in audiences')
   .refine(({ roles, trust }) => roles || !trust, "has trust, so it needs roles: a machine gets in by a role alone")
   .refine(({ roles = [] }) => Buffer.byteLength(JSON.stringify(roles)) <= 2000, "has more roles than a token can hold")
   .refine(

@@ -1,6 +1,7 @@
-// What the lists `providers` and `clients` have in common.
+// What the lists `providers`, `clients` and `members` have in common.
 import { z } from "zod";
 import { REALMS } from "../../authorizer/stack/realms.ts";
+import { isRecord } from "../../authorizer/support/json.ts";
 import { cleanUrl } from "../../authorizer/support/urls.ts";
 import { fromJson, orOutput, text } from "./values.ts";
 
@@ -27,20 +28,28 @@ export const requiredClaims = z.record(
   "must be a map of claims to their values, as in { claim: value }",
 );
 
-/** Returns the schema of a list, which tells each entry's faults under its id. */
-export function listOf<Entry extends { id: string }>(entry: z.ZodType<Entry>, most: number) {
+const idOf = (entry: unknown): string | undefined => partyId.safeParse(isRecord(entry) && entry.id).data;
+
+export const roleName = text(/^\P{Cc}{1,120}$/u, "must be a role's name");
+
+/** A list, or its one item alone. */
+export const oneOrMore = <Item>(item: z.ZodType<Item>) =>
+  z.preprocess((given) => (typeof given === "string" ? [given] : given), z.array(item, "must be a list"));
+
+/** Returns the schema of a list, which tells each entry's faults under its id, or else its number. */
+export function listOf<Entry extends object>(entry: z.ZodType<Entry>, most: number) {
   const list = z.array(z.unknown(), "must be a list").max(most, `must have at most ${most} entries`);
   return z.preprocess(fromJson, list).transform((entries, context) => {
     const clean: Entry[] = [];
     for (const [index, given] of entries.entries()) {
       const { data, error } = entry.safeParse(given);
-      const id = partyId.safeParse((given as Partial<Entry> | null)?.id).data;
+      const id = idOf(given);
       const [issue] = error?.issues ?? [];
       const fault =
         issue?.code === "unrecognized_keys"
           ? `has the unknown field ${issue.keys[0]}`
           : issue && `${issue.path.join(".")} ${issue.message}`.trim();
-      const isRepeated = clean.some((earlier) => earlier.id.toLowerCase() === id?.toLowerCase());
+      const isRepeated = id && clean.some((earlier) => idOf(earlier)?.toLowerCase() === id.toLowerCase());
       if (fault || isRepeated) context.addIssue(`entry ${id ?? index + 1}: ${fault ?? "its id is there twice"}`);
       else if (data) clean.push(data);
     }

@@ -30,7 +30,7 @@ const provider = z
   )
   .refine(
     (given) => given.realm === "internal" || !given.rolesClaim,
-    "has a rolesClaim, but only the internal realm has roles",
+    "has a rolesClaim, which is for the internal realm. Give public users roles by members, with claims",
   )
   .refine(
     ({ realm, issuer, require = {} }) =>

@@ -1,6 +1,8 @@
 import type { Input } from "@pulumi/pulumi";
 import type { Brand } from "../../authorizer/stack/app-facts.ts";
 import type { DeclaredClient, DeclaredProvider } from "../../authorizer/stack/declared.ts";
+import type { Member } from "../../authorizer/stack/members.ts";
+import type { Realm } from "../../authorizer/stack/realms.ts";
 
 /** The stack's config keys, which are also the arguments of the `Realmgate` component. */
 export interface Settings {
@@ -68,6 +70,22 @@ export interface Settings {
   providers?: DeclaredProvider[];
   /** Each provider's client secret, by its id. */
   providerSecrets?: Record<string, Input<string>>;
+
+  /**
+   * The realms in which users can sign in. No rule of the policy may name another.
+   * @default ["public", "internal"]
+   */
+  realms?: Realm[];
+  /**
+   * Who has which roles, besides those that a staff provider gives.
+   * @example [{ github: "octo", roles: ["admin"] }, { githubOrg: "acme", roles: ["beta"], until: "2027-01-31" }]
+   */
+  members?: Member[];
+  /**
+   * The roles that an admin may give, and a user may ask for.
+   * @example { public: ["beta"], internal: ["viewer"] }
+   */
+  assignableRoles?: Partial<Record<Realm, string[]>>;
 
   /**
    * Signs session cookies and encrypts what is stored; 32 characters or more. Changing it signs everybody out.

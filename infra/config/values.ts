@@ -56,7 +56,7 @@ export function fromJson(value: unknown): unknown {
   }
 }
 
-function toList(value: unknown): unknown {
+export function toList(value: unknown): unknown {
   return typeof value === "string" && !/^\s*[[{]/.test(value) ? value.split(/[\s,]+/).filter(Boolean) : fromJson(value);
 }
 

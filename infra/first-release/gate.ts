@@ -1,4 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
+import { REALMS } from "../../authorizer/stack/realms.ts";
 import type { GateKind } from "../aws/gate-kind.ts";
 import type { RevocationList } from "../aws/revocation-list.ts";
 import type { AppBuild } from "../build/output.ts";
@@ -14,7 +15,10 @@ const LIST_IN_AUTH_TABLE: RevocationList = {
 
 /** Refuses the keys that a project's own web/ would pass over in silence. */
 function checkSettings(settings: CheckedSettings): void {
-  const key = (["providers", "clients"] as const).find((name) => settings[name].length > 0);
+  const key =
+    (["providers", "clients", "members"] as const).find((name) => settings[name].length > 0) ??
+    ((settings.realms.length < REALMS.length && "realms") ||
+      (REALMS.some((realm) => settings.assignableRoles[realm].length > 0) && "assignableRoles"));
   if (!key) return;
   throw new pulumi.RunError(
     `${key} needs the package's gate, and this project has a web/ of its own. docs/upgrade.md has the steps.`,
@@ -27,6 +31,9 @@ export function firstReleaseGate({ app }: AppBuild): GateKind {
     checkSettings,
     // A streamed answer with no body can hang on Lambda, and this web/ has no guard to see to that.
     gateEnvironment: { OPEN_NEXT_FORCE_NON_EMPTY_RESPONSE: "true" },
+    // Its audit processor looks up no names, so the app's writes must carry them.
+    appEnvironment: { REALMGATE_STAMP_NAMES: "true" },
+    auditStatements: () => [],
     // Only a guard takes a refreshed token from the authorizer, and here only an app has one.
     authorizerEnvironment: app ? { RENEW_TOKENS: "true" } : {},
     createRevocationList: () => LIST_IN_AUTH_TABLE,

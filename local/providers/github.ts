@@ -2,7 +2,7 @@ import { type Answer, headerValue, jsonAnswer, type WireRequest } from "../suppo
 import { Authorization, authenticates, formOf, type OAuthApp } from "./authorization.ts";
 import { decryptToken, encryptToken, type ProviderOptions } from "./keys.ts";
 import { signedOutPage } from "./page.ts";
-import { personaNamed, readPersonas } from "./personas.ts";
+import { type Personas, personaNamed, readPersonas } from "./personas.ts";
 
 export const GITHUB_APP: OAuthApp = { clientId: "stand-in-github-app", clientSecret: "stand-in-github-secret" };
 
@@ -19,6 +19,24 @@ function tokenAnswer(request: WireRequest, fields: Record<string, string>): Answ
   if (headerValue(request.headers, "accept")?.includes("application/json")) return jsonAnswer(200, fields);
   const body = new URLSearchParams(fields).toString();
   return { status: 200, headers: [["Content-Type", "application/x-www-form-urlencoded"]], body };
+}
+
+type Persona = Personas["github"][string];
+
+/** With no `state` asked for, GitHub lists invitations too. */
+function membershipsOf({ orgs = [], pendingOrgs = [] }: Persona, wanted: string | null): object[] {
+  return Object.entries({ active: orgs, pending: pendingOrgs })
+    .filter(([state]) => state === (wanted ?? state))
+    .flatMap(([state, logins]) => logins.map((login) => ({ state, role: "member", organization: { login } })));
+}
+
+const teamsOf = ({ teams = [] }: Persona): object[] =>
+  teams.map((team) => team.split("/")).map(([login, slug]) => ({ slug, name: slug, organization: { login } }));
+
+function pageOf(items: object[], query: URLSearchParams): object[] {
+  const size = Math.min(Number(query.get("per_page")) || 30, 100);
+  const page = Number(query.get("page")) || 1;
+  return items.slice((page - 1) * size, page * size);
 }
 
 /** GitHub's OAuth app flow and user API, at Enterprise Server's paths. */
@@ -48,7 +66,7 @@ export function createGitHub({ callbackUrl, personasFile, keys }: ProviderOption
     return tokenAnswer(request, { access_token, token_type: "bearer", scope: grant.scopes.join(",") });
   }
 
-  async function readProfile(request: WireRequest, part: "user" | "emails"): Promise<Answer> {
+  async function readProfile(request: WireRequest, part: "user" | "emails" | "orgs" | "teams"): Promise<Answer> {
     if (!headerValue(request.headers, "user-agent")) {
       return jsonAnswer(403, { message: "A User-Agent header is required." });
     }
@@ -56,9 +74,13 @@ export function createGitHub({ callbackUrl, personasFile, keys }: ProviderOption
     const grant = await decryptToken(keys, ACCESS_TOKEN, token ?? "");
     const persona = grant && personaNamed(personas(), grant.persona);
     if (!grant || !persona) return jsonAnswer(401, { message: "Bad credentials" });
-    const mayReadEmails = grant.scopes.includes("user:email") || grant.scopes.includes("user");
-    if (part === "emails" && !mayReadEmails) return jsonAnswer(404, { message: "Not Found" });
-    return jsonAnswer(200, persona[part]);
+    if (part === "user") return jsonAnswer(200, persona.user);
+    const mayRead =
+      grant.scopes.includes("user") || grant.scopes.includes(part === "emails" ? "user:email" : "read:org");
+    if (!mayRead) return jsonAnswer(404, { message: "Not Found" });
+    const query = new URLSearchParams(request.query);
+    const lists = { emails: persona.emails, orgs: membershipsOf(persona, query.get("state")), teams: teamsOf(persona) };
+    return jsonAnswer(200, pageOf(lists[part], query));
   }
 
   function readPublicProfile(request: WireRequest, login: string): Answer {
@@ -82,6 +104,10 @@ export function createGitHub({ callbackUrl, personasFile, keys }: ProviderOption
         return readProfile(request, "user");
       case "GET /api/v3/user/emails":
         return readProfile(request, "emails");
+      case "GET /api/v3/user/memberships/orgs":
+        return readProfile(request, "orgs");
+      case "GET /api/v3/user/teams":
+        return readProfile(request, "teams");
       case "GET /logout":
         return signedOutPage("GitHub");
       default:

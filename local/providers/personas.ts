@@ -9,6 +9,20 @@ const githubUser = z.looseObject({
   id: z.int("must be a whole number, with no quotes").positive(),
   login: z.string("must be text"),
 });
+const organisations = z.array(z.string(), 'must be a list, such as ["acme"]').optional();
+const githubPersona = z.object({
+  user: githubUser,
+  emails: z.array(claims).default([]),
+  orgs: organisations,
+  /** Those that have invited the user, who has not accepted yet. */
+  pendingOrgs: organisations,
+  teams: z
+    .array(
+      z.string().regex(/^[^/]+\/[^/]+$/, 'must be like "acme/support"'),
+      'must be a list, such as ["acme/support"]',
+    )
+    .optional(),
+});
 const entraClaims = z.looseObject({
   oid: z.string("must be text, and tells one user from another").min(1),
   roles: z.array(z.string(), 'must be a list, such as ["admin"]').nullish(),
@@ -22,7 +36,7 @@ const OPENID_PERSONAS = {
 };
 
 const personasSchema = z.strictObject({
-  github: z.record(z.string(), z.object({ user: githubUser, emails: z.array(claims).default([]) })).default({}),
+  github: z.record(z.string(), githubPersona).default({}),
   microsoft: z.record(z.string(), entraClaims).default({}),
   openid: z.record(z.string(), openIdClaims).default(OPENID_PERSONAS),
 });

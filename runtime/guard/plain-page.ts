@@ -21,14 +21,29 @@ dl{display:grid;grid-template-columns:auto minmax(0,1fr);gap:.4rem 1.25rem}
 dd span{display:inline-block;margin-inline-end:.3rem;padding:0 .6rem;border-radius:1rem;background:var(--tint);
 color:var(--accent);font-weight:550}
 nav{display:flex;flex-wrap:wrap;align-items:center;gap:1rem}
-button{min-height:2.6rem;padding:.45rem .9rem;border:1px solid #85879a;border-radius:.5rem;background:none;
-color:inherit;font:inherit;font-weight:550;cursor:pointer}`;
+button,select,textarea{min-height:2.6rem;padding:.45rem .9rem;border:1px solid #85879a;border-radius:.5rem;
+background:light-dark(#fff,#191a23);color:inherit;font:inherit}
+button{font-weight:550;cursor:pointer}
+h2{font-size:1.1rem}
+section{max-width:34rem;padding:clamp(1rem,3vw,1.5rem);border:1px solid light-dark(#e0e0e8,#2d2f3d);border-radius:.75rem;
+background:light-dark(#fff,#191a23)}
+section,section form,label{display:grid;grid-template-columns:minmax(0,1fr);gap:.9rem}
+label{gap:.3rem}
+textarea{resize:vertical}
+section :is(a,button){justify-self:start}
+section button{border-color:var(--accent);background:var(--accent);color:light-dark(#fff,#14132e)}
+[role=status]{padding:.75rem 1rem;border-radius:.5rem;background:var(--tint)}`;
 
 export const escaped = (text: string): string => text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
+export const hiddenFields = (fields: Record<string, string>): string =>
+  Object.entries(fields)
+    .map(([name, value]) => `<input type="hidden" name="${name}" value="${escaped(value)}">`)
+    .join("");
+
 export const postButton = (label: string, action: string, next: string): string =>
   `<form method="post" action="${escaped(action)}">
-<input type="hidden" name="next" value="${escaped(next)}"><button>${label}</button></form>`;
+${hiddenFields({ next })}<button>${label}</button></form>`;
 
 export interface PlainPage {
   status: number;

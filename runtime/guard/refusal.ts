@@ -6,11 +6,13 @@ import { authPath, type Realm, signInPath } from "../../authorizer/stack/realms.
 import { errorAnswer, isPageRequest, type Serve, searchOf, uncached } from "../http/exchange.ts";
 import { onThisSite } from "../http/same-site.ts";
 import { problemFor } from "../support/problem.ts";
+import { askingPart } from "./asking.ts";
 import { escaped, NOT_SIGNED_OUT_HTML, plainPage, postButton } from "./plain-page.ts";
 import type { Refusal, RequestAccess } from "./request-access.ts";
 
 /** Answers a refusal in the form that the caller can act on: a redirect, a page, or JSON. */
-export function refuse(access: RequestAccess, { denial, method, path }: Refusal, next = wayBack(access)): Serve {
+export function refuse(access: RequestAccess, refusal: Refusal, next = wayBack(access)): Serve {
+  const { denial, method, path } = refusal;
   const { request, guard } = access;
   const { status, reason, message } = problemFor(denial);
   const location = guard.baseUrl + addressAfter(denial, { method, path, next });
@@ -23,7 +25,7 @@ export function refuse(access: RequestAccess, { denial, method, path }: Refusal,
   if (!isPageRequest(request)) return errorAnswer(status, reason, message);
   const [realm] = realmsToSignIn(denial);
   if (realm && request.path !== signInPath(realm)) return uncached(request.method === "GET" ? 307 : 303, { location });
-  return refusalPage(denial, next);
+  return async (reply) => refusalPage(denial, next, await askingPart(access, refusal, next))(reply);
 }
 
 /** Returns the page to come back to. A form's post cannot be repeated, so that is the page with the form. */
@@ -33,7 +35,7 @@ function wayBack({ request, guard: { baseUrl } }: RequestAccess): string {
   return formPage ? formPage.slice(baseUrl.length) : request.path + searchOf(request.query);
 }
 
-function refusalPage(denial: Denial, next: string): Serve {
+function refusalPage(denial: Denial, next: string, askingHtml: string | undefined): Serve {
   const { status, message } = problemFor(denial);
   const realm =
     denial.caller?.realm ?? (Array.isArray(denial.rule?.allow) ? realmsOf(denial.rule.allow)[0] : undefined);
@@ -41,7 +43,7 @@ function refusalPage(denial: Denial, next: string): Serve {
     status,
     heading: status >= 500 ? "Your access could not be checked" : "You may not open this page",
     alert: message,
-    detailsHtml: status >= 500 ? NOT_SIGNED_OUT_HTML : rolesPart(denial),
+    detailsHtml: status >= 500 ? NOT_SIGNED_OUT_HTML : rolesPart(denial, askingHtml),
     waysOnHtml: realm && accountPart(realm, next),
   });
 }
@@ -49,11 +51,17 @@ function refusalPage(denial: Denial, next: string): Serve {
 const badges = (roles: readonly string[]): string =>
   roles.map((role) => `<span>${escaped(role)}</span>`).join("") || "None";
 
-function rolesPart({ caller, neededRoles }: Denial): string {
-  if (!neededRoles) return "";
-  return `<dl><dt>You hold</dt><dd>${badges(caller?.roles ?? [])}</dd>
+const WHOM_TO_ASK: Record<Realm, string> = {
+  public: "Ask whoever runs this site for access.",
+  internal: "Roles come from your organisation's directory. Ask an administrator there.",
+};
+
+function rolesPart({ caller, neededRoles }: Denial, askingHtml: string | undefined): string {
+  if (!caller || !neededRoles) return "";
+  return `<dl><dt>Signed in as</dt><dd><bdi>${escaped(caller.name || "No name")}</bdi></dd>
+<dt>You hold</dt><dd>${badges(caller.roles)}</dd>
 <dt>You need one of</dt><dd>${badges(neededRoles)}</dd></dl>
-<p>Roles come from your organisation's directory. Ask an administrator there.</p>`;
+${askingHtml ?? `<p>${WHOM_TO_ASK[caller.realm]}</p>`}`;
 }
 
 const accountPart = (realm: Realm, next: string): string =>

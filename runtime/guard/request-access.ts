@@ -1,9 +1,9 @@
-import type { Denial } from "../../authorizer/policy/decision.ts";
+import type { Decision, Denial } from "../../authorizer/policy/decision.ts";
 import { decisionLine } from "../../authorizer/policy/decision-log.ts";
+import { realmsWithNewRoles } from "../../authorizer/policy/missing-roles.ts";
 import { namesOf } from "../../authorizer/policy/names.ts";
 import { unlessOutage } from "../../authorizer/policy/refusals.ts";
 import type { Policy } from "../../authorizer/policy/rules.ts";
-import { REALMS } from "../../authorizer/stack/realms.ts";
 import type { Caller } from "../../authorizer/tokens/caller.ts";
 import type { HeaderReader } from "../../authorizer/tokens/credentials.ts";
 import { afterSetCookie, type Refreshed, withCookie } from "../../authorizer/tokens/refresh.ts";
@@ -46,9 +46,9 @@ export class RequestAccess {
 
   /** Refreshes the tokens that are due, on open routes too, where the app may ask who is signed in. */
   async refreshTokens(): Promise<void> {
-    const { verifier, refresher } = this.guard;
+    const { verifier, refresher, admission } = this.guard;
     const asStranger = await verifier.judge({ ...this.request, header: () => undefined });
-    const refreshed = await refresher.refresh(this.#header, REALMS, asStranger.allow ? "if-quick" : "always");
+    const refreshed = await refresher.refresh(this.#header, admission.realms, asStranger.allow ? "if-quick" : "always");
     this.#refreshed = { ...refreshed, lines: [...this.#refreshed.lines, ...refreshed.lines] };
   }
 
@@ -66,13 +66,23 @@ export class RequestAccess {
     return this.#judge(method, route, routesAreAddresses ? undefined : policy);
   }
 
+  /** Decides, and once more with a new token if that may bring a role which this one lacks. */
+  async #decide(method: string, path: string, writtenPolicy?: Policy): Promise<Decision> {
+    const { verifier, refresher, admission } = this.guard;
+    const judge = (): Promise<Decision> => verifier.judge({ method, path, header: this.#header }, writtenPolicy);
+    const decision = await judge();
+    const realms = realmsWithNewRoles(decision, admission);
+    if (realms.length === 0) return decision;
+    this.#refreshed = await refresher.refreshEarly(this.#header, realms, this.#refreshed);
+    return judge();
+  }
+
   async #judge(method: string, judgedPath: string, writtenPolicy?: Policy): Promise<Refusal | undefined> {
     const question = `${method} ${Boolean(writtenPolicy)} ${judgedPath}`;
     if (this.#admitted.has(question)) return undefined;
-    const { verifier, site } = this.guard;
-    const judged = await verifier.judge({ method, path: judgedPath, header: this.#header }, writtenPolicy);
+    const judged = await this.#decide(method, judgedPath, writtenPolicy);
     const decision = unlessOutage(judged, this.#refreshed.outages);
-    const path = writtenPolicy ? site.basePath + judgedPath : judgedPath;
+    const path = writtenPolicy ? this.guard.site.basePath + judgedPath : judgedPath;
     if (decision.reason !== "open-route") this.protectedPath = path;
     if (decision.reason === "rule-satisfied") this.caller = decision.caller;
     if (decision.allow) {

@@ -36,6 +36,12 @@ export async function readJson<T>(request: Request, schema: z.ZodType<T>): Promi
   return checked(schema, parseJson(await readBytes(request)));
 }
 
+/** No body at all counts as an empty object. */
+export async function readOptionalJson<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
+  const bytes = await readBytes(request);
+  return checked(schema, bytes.length > 0 ? parseJson(bytes) : {});
+}
+
 export function readQuery<T>(request: Request, schema: z.ZodType<T>): T {
   return checked(schema, Object.fromEntries(new URL(request.url).searchParams));
 }

@@ -9,6 +9,15 @@ export interface Actor {
 
 export const actorOf = ({ realm, sub, name }: Actor): Actor => ({ realm, sub, name });
 
+/** A user's `sub`. Machines, and actors that an app makes up, have other ids. */
+export const isUserId = (sub: string): boolean => /^[\w-]{32}$/.test(sub);
+
+/**
+ * An actor as it is stored beside others' data. A user's name is left out, since deleting them could not find it there.
+ * The audit processor looks it up.
+ */
+export const storedActorOf = ({ realm, sub, name }: Actor): Actor => ({ realm, sub, name: isUserId(sub) ? "" : name });
+
 /** What the table adds to an item, and the audit processor reads. */
 export interface Stamp {
   _changedBy: Actor;

@@ -23,7 +23,7 @@ describeInBrowser("an app that has no script of ours", () => {
     const page = await newPage();
     await goto(page, "/");
     await page.getByRole("link", { name: "Account" }).click();
-    await shows(page, "Public sign-in");
+    await shows(page, "Sign in with GitHub");
     expect(await page.locator("header.site").count()).toBe(1);
   });
 

@@ -4,13 +4,14 @@ import { afterAll, afterEach, beforeAll } from "vitest";
 import { TestStack } from "../support/stack.ts";
 
 /** A stack around one of the sample apps beside this file. It is built once, by whichever test file comes first. */
-export function useApp(name, config = {}) {
+export function useApp(name, config = {}, { hasStaff = true } = {}) {
   const dir = resolve(import.meta.dirname, name);
   const stack = Object.assign(new TestStack(), { dir });
   stack.program = join(import.meta.dirname, "program.ts");
   stack.manifest = (file) => readFileSync(join(dir, ".next", file), "utf8");
   beforeAll(async () => {
     await stack.start(config, dir);
+    if (!hasStaff) return;
     stack.admin = await stack.signedIn("internal", "admin");
     stack.viewer = await stack.signedIn("internal", "viewer");
   }, 600_000);

@@ -104,7 +104,6 @@ describe("a policy is checked when it is loaded", () => {
     [rule([{ realm: "internal", methods: ["FETCH"] }]), 'rule for "/reports" names the unknown method "FETCH"'],
     [rule([{ realm: "internal", roles: ["admin"] }]), 'rule for "/reports" has the unknown field "roles"'],
     [rule([{ realm: "internal", role: undefined }]), 'rule for "/reports" needs the name of one role'],
-    [rule([{ realm: "public", role: "admin" }]), "only the internal realm has roles"],
     [rule([{ realm: "public", methods: [] }]), 'needs a list in "methods"'],
     [rule("anyone", "/reports*"), "* stands for one whole segment"],
     [rule("anyone", "/reports/**"), "* stands for one whole segment"],

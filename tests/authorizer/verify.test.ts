@@ -27,11 +27,12 @@ beforeEach(async () => {
 afterEach(() => vi.useRealTimers());
 
 describe("a token", () => {
-  test("gives its claims, and a public one never has roles", async () => {
+  test("gives its claims, with the realm in which its roles count", async () => {
     const claims = { roles: ["admin"], email: "sample@example.com" };
     const staff = await verifier.verify(await issuer.sign("internal", claims), { realm: "internal" });
     expect(staff).toMatchObject({ realm: "internal", sub: "sample", sid: "session-1", ...claims });
-    expect((await verifier.verify(await issuer.sign("public", claims), { realm: "public" })).roles).toEqual([]);
+    const user = await verifier.verify(await issuer.sign("public", claims), { realm: "public" });
+    expect(user).toMatchObject({ realm: "public", roles: ["admin"] });
   });
 
   test.each([

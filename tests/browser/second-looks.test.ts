@@ -66,11 +66,12 @@ describeInBrowser("on a second look", () => {
     await page.clock.install();
     await goto(page, "/sso/internal");
     await page.clock.pauseAt(Date.now() + 5000);
-    await button(page, "End").waitFor();
+    const end = button(page.getByRole("row").filter({ hasText: "For " }), "End");
+    await end.waitFor();
     const other = await stack.signedIn("internal", "viewer");
     await page.context().addCookies([...other.cookies].map(([name, value]) => ({ name, value, url: stack.url })));
 
-    await button(page, "End").click();
+    await end.click();
     await page.clock.resume();
     await eventually(() => alertText(page)).toContain("now signed in to another account");
     expect(await textOf(page)).not.toMatch(/You are signed in|First Sample/);

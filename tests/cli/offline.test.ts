@@ -13,7 +13,6 @@ test.each([
   [["login", "http://app.example.com"], 2, "Plain http is for localhost only"],
   [["explain", "FETCH", "/"], 2, "The method must be one of"],
   [["explain", "GET", "/", "--realm", "staff"], 2, "--realm must be public or internal"],
-  [["explain", "GET", "/", "--realm", "public", "--role", "admin"], 2, "Only the internal realm has roles"],
   [["token"], 1, "realmgate login <url>"],
   [["logout"], 0, "not signed in"],
 ])("realmgate %j ends with %i", async (args, expected, text) => {
@@ -26,6 +25,7 @@ test.each([
   ["GET /", 200, "open-route", null],
   ["get api/sso/public/value?x=1", 401, "no-token", "/api/sso/public"],
   ["GET https://app.example.com/api/sso/internal/ --realm Public", 401, "wrong-realm", "/api/sso/internal"],
+  ["GET /api/sso/internal/value --realm public --role admin", 401, "wrong-realm", "/api/sso/internal"],
   ["POST /api/sso/internal/value --role viewer", 403, "missing-role", "/api/sso/internal"],
   ["POST /api/sso/internal/value --role viewer --role admin", 200, "rule-satisfied", "/api/sso/internal"],
   ["GET /api/auth/../sso/internal --role admin", 403, "ambiguous-path", null],

@@ -13,6 +13,7 @@ const GATE_SECRETS = [
   "microsoft-client-secret",
   "providers-okta",
   "clients-wiki",
+  "members-0",
 ];
 
 async function stackWith(appGrants) {
@@ -22,6 +23,7 @@ async function stackWith(appGrants) {
     providers: '[{"id":"okta","realm":"internal","issuer":"https://sample.okta.com","clientId":"sample"}]',
     providerSecrets: '{"okta":"sample"}',
     clients: '[{"id":"wiki","realm":"internal"}]',
+    members: '[{"github":"octo","roles":["beta"]}]',
   };
   const { resources, one } = await declare(config, () => ({ appGrants }));
   const iam = new Iam(resources.map(({ label, declared }) => ({ ...declared, name: label })));

@@ -15,7 +15,7 @@ function added(type, inputs) {
   return { ...request, ...createResource(request, { region: "eu-west-1", memory: { parameters: {} } }) };
 }
 
-/** The most clients and providers that config takes, and as many secrets as a function's variables can list. */
+/** The most clients, providers and members that config takes, and as many secrets as a function's variables can list. */
 async function largestStack(appGrants) {
   const providers = numbered(10, "p").map((id) => ({
     id,
@@ -27,6 +27,10 @@ async function largestStack(appGrants) {
     providers,
     providerSecrets: each(numbered(10, "p"), "sample"),
     clients: numbered(50, "a-client-with-a-long-id-").map((id) => ({ id, realm: "internal" })),
+    members: numbered(1000, "a-member-with-a-long-address-").map((name) => ({
+      email: `${name}@example.com`,
+      roles: ["beta"],
+    })),
     appSecrets: each(numbered(250, "KEY"), "sample"),
     appVpc: { subnetIds: ["subnet-1"], securityGroupIds: ["sg-1"] },
   };

@@ -38,19 +38,21 @@ test("the finisher follows the auth table and adds to the revocation list, and r
     "dynamodb:ListStreams": ["*"],
     "dynamodb:GetItem": tables("auth"),
     "dynamodb:UpdateItem": tables("auth"),
-    "dynamodb:DeleteItem": tables("auth"),
-    "dynamodb:Query": tables("auth"),
+    "dynamodb:DeleteItem": tables("auth", "auth"),
+    "dynamodb:Query": tables("auth", "events"),
     "dynamodb:PutItem": tables("ended"),
   });
 });
 
-test("the audit function reads the audited streams, and can only add to the audit log", () => {
+test("the audit function reads the audited streams and who is deleted, and writes nothing but the audit log", () => {
   const streams = tables("auth", "app-prices").map((arn) => `${arn}/stream/*`);
   expect(allowedTo("realmgate-audit")).toEqual({
     "dynamodb:DescribeStream": streams,
     "dynamodb:GetRecords": streams,
     "dynamodb:GetShardIterator": streams,
     "dynamodb:ListStreams": ["*"],
+    "dynamodb:GetItem": tables("auth", "events"),
+    "dynamodb:Query": tables("events"),
     "dynamodb:PutItem": tables("events"),
     "sqs:SendMessage": [one("sqs.Queue").arn],
   });

@@ -5,13 +5,17 @@ import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { askAws } from "../../authorizer/lambda/ask-aws.ts";
 import { ownSource } from "../../authorizer/lambda/own-source.ts";
 import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
+import { definePolicy } from "../../authorizer/policy/rules.ts";
 import { Cached } from "../../authorizer/support/cached.ts";
 import { EDGE_MAX_AGE_MS } from "../../authorizer/tokens/revocation-list.ts";
 import { publishedBy } from "../../authorizer/tokens/trust-source.ts";
-import policy from "../../policy.ts";
+import starterPolicy from "../../policy.ts";
 import { createGuard } from "../../runtime/guard/create.ts";
+import { decideRequest, giveRole, takeRole } from "../../web/lib/admin/roles.ts";
+import { deleteUser } from "../../web/lib/deletion/delete-user.ts";
 import { publicKeys } from "../../web/lib/keys/signing-keys.ts";
 import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
+import { openRequests } from "../../web/lib/roles/open-requests.ts";
 import { revocationList } from "../../web/lib/sessions/revocation-list.ts";
 import { Client } from "../support/client.ts";
 import { faulty } from "../support/faults.ts";
@@ -21,8 +25,21 @@ import { useStack } from "../support/use-stack.ts";
 const [SECOND, MINUTE, HOUR] = [1000, 60_000, 3_600_000];
 const BOUNDS = { token: 15 * MINUTE, grace: 10 * MINUTE, skew: 5 * SECOND, revocation: 10 * SECOND, recheck: MINUTE };
 const LIFETIMES = { public: { idle: 168 * HOUR, max: 720 * HOUR }, internal: { idle: 8 * HOUR, max: 12 * HOUR } };
+const GUESTS_UNTIL = Date.now() + 30 * HOUR;
+const ROLES = ["member", "guest", "given"];
+const ADMIN = { realm: "internal", sub: "client:sample", name: "Sample" };
+const inBothRealms = (role) => ["public", "internal"].map((realm) => ({ realm, role }));
+const policy = definePolicy({
+  rules: [...starterPolicy.rules, ...ROLES.map((role) => ({ prefix: `/${role}`, allow: inBothRealms(role) }))],
+});
 const stack = useStack({
   keyRotationDays: "2",
+  assignableRoles: JSON.stringify({ public: ["given"], internal: ["given"] }),
+  members: JSON.stringify([
+    { githubOrg: "acme", roles: ["member"] },
+    { realm: "internal", provider: "microsoft", claims: { groups: "acme" }, roles: ["member"] },
+    { emailDomain: "example.com", roles: ["guest"], until: new Date(GUESTS_UNTIL).toISOString() },
+  ]),
   clients: JSON.stringify(["public", "internal"].map((realm) => ({ id: realm, realm }))),
 });
 
@@ -67,9 +84,21 @@ function mayWrite({ session, claims }, { entraDownAt }, now) {
   return now <= Math.min(...limits) + BOUNDS.skew && now <= endedAt + BOUNDS.revocation;
 }
 
-function mustWrite({ session, claims }, { down }, now) {
-  const isGood = session.realm === "public" || claims.roles.includes("admin");
-  return isGood && down !== "dynamodb" && !session.mayHaveEnded && now < claims.exp * SECOND;
+/** Whether the stated bounds still let this token use one of `ROLES`. */
+function mayUse(role, { session: { user } }, world, now) {
+  if (role === "guest") return user.realm === "public" && now <= GUESTS_UNTIL + BOUNDS.revocation;
+  if (role === "given") return now <= user.givenUntil + BOUNDS.revocation;
+  const downAt = user.realm === "public" ? world.githubDownAt : world.entraDownAt;
+  const grace = downAt >= user.leftAt ? BOUNDS.grace : 0;
+  return user.isMember || now <= user.leftAt + BOUNDS.token + grace + BOUNDS.skew;
+}
+
+function mustBeAccepted({ session, claims, takings }, { down }, now) {
+  return down !== "dynamodb" && !session.mayHaveEnded && takings === session.user.takings && now < claims.exp * SECOND;
+}
+
+function mustWrite(held, world, now) {
+  return (held.session.realm === "public" || held.claims.roles.includes("admin")) && mustBeAccepted(held, world, now);
 }
 
 function mustRenew({ realm, startedAt, renewedAt, mayHaveEnded }, { down }, now) {
@@ -82,11 +111,16 @@ function keepToken(world, session) {
   const claims = decodeJwt(token);
   const { user, realm } = session;
   if (realm === "internal" && user.isAdmin && !world.down && Date.now() > user.becameAdminAt + BOUNDS.recheck) {
-    expect(claims.roles).toEqual(["admin"]);
+    expect(claims.roles.filter((role) => !ROLES.includes(role))).toEqual(["admin"]);
   }
+  const { roles = [] } = claims;
+  if (user.givenUntil > Date.now() + SECOND) expect(roles).toContain("given");
+  if (realm === "public" && GUESTS_UNTIL > Date.now() + SECOND) expect(roles).toContain("guest");
+  if (user.isMember && !world.down && Date.now() > user.joinedAt + BOUNDS.recheck) expect(roles).toContain("member");
+  user.sub = claims.sub;
   session.renewedAt = Date.now();
   seen.keys.add(decodeProtectedHeader(token).kid);
-  world.tokens = [...world.tokens.slice(-7), { token, claims, session }];
+  world.tokens = [...world.tokens.slice(-7), { token, claims, session, takings: user.takings }];
 }
 
 function setStanding(world, user, standing) {
@@ -94,9 +128,30 @@ function setStanding(world, user, standing) {
   if (user.isAdmin && standing !== "admin") user.lostAdminAt = Date.now();
   if (!user.isAdmin && standing === "admin") user.becameAdminAt = Date.now();
   Object.assign(user, { isAdmin: standing === "admin", isRemoved: standing === "removed" });
-  stack.editPersona("microsoft", user.name, user.isRemoved ? undefined : { oid: user.name, roles: [standing] });
+  const groups = user.isMember ? ["acme"] : [];
+  stack.editPersona("microsoft", user.name, user.isRemoved ? undefined : { oid: user.name, roles: [standing], groups });
   for (const session of world.sessions) session.mayHaveEnded ||= session.user === user && user.isRemoved;
 }
+
+function setMembership(user, isMember) {
+  if (user.isRemoved || user.isMember === isMember) return;
+  Object.assign(user, { isMember }, isMember ? { joinedAt: Date.now() } : { leftAt: Date.now() });
+  const names = isMember ? ["acme"] : [];
+  if (user.realm === "public") stack.editPersona("github", user.name, { orgs: names });
+  else stack.editPersona("microsoft", user.name, { groups: names });
+}
+
+function noteGiven(user, until) {
+  if (until < user.givenUntil) user.takings += 1;
+  user.givenUntil = until;
+}
+
+const targetOf = ({ realm, sub }) => ({ realm, user: { id: sub } });
+const withBody = (body) => new Request(stack.url, { method: "POST", body: JSON.stringify(body) });
+const isoOf = (until) => (Number.isFinite(until) ? new Date(until).toISOString() : undefined);
+const someEnd = (pick) => Date.now() + pick([20 * SECOND, 10 * MINUTE, HOUR, Number.POSITIVE_INFINITY]);
+const sessionsOf = (world, owner) =>
+  [...world.sessions, ...world.tokens.map((held) => held.session)].filter(({ user }) => user === owner);
 
 /** As the realm's declared client. */
 const post = (realm, endpoint, fields) =>
@@ -127,9 +182,7 @@ const STEPS = {
   },
   async signOutEverywhere(world, { session }) {
     if (!session?.client) return;
-    const own = [...world.sessions, ...world.tokens.map((held) => held.session)].filter(
-      ({ user }) => user === session.user,
-    );
+    const own = sessionsOf(world, session.user);
     for (const each of own) each.mayHaveEnded = true;
     const { status } = await session.client.post(`/api/auth/${session.realm}/sign-out-everywhere`);
     for (const each of status === 200 ? own : []) each.endedAt ??= Date.now();
@@ -162,11 +215,44 @@ const STEPS = {
     });
     if ((await copy.post(`/api/auth/${session.realm}/sign-out`)).status === 200) session.endedAt ??= Date.now();
   },
+  membership: (_world, { user }) => setMembership(user, !user.isMember),
+  async give(world, { user, pick }) {
+    if (!user.sub || world.down === "dynamodb") return;
+    const until = someEnd(pick);
+    await giveRole(targetOf(user), ADMIN, { role: "given" }, withBody({ until: isoOf(until) }));
+    noteGiven(user, until);
+  },
+  async take(world, { user }) {
+    if (!user.sub || world.down === "dynamodb") return;
+    await takeRole(targetOf(user), ADMIN, { role: "given" });
+    noteGiven(user, Math.min(user.givenUntil, Date.now()));
+  },
+  async ask(_world, { session }) {
+    await session?.client?.post(`/api/auth/${session.realm}/access-requests`, { role: "given" });
+  },
+  async decide(world, { pick }) {
+    if (world.down === "dynamodb") return;
+    for (const open of (await openRequests()).items) {
+      const user = world.users.find(({ sub }) => sub === open.user.id);
+      const [approve, until] = [pick([true, true, false]), someEnd(pick)];
+      await decideRequest(open.request.id, ADMIN, withBody({ approve, until: isoOf(until) }));
+      seen.outcomes.add(`approve ${approve}`);
+      if (user && approve) noteGiven(user, until);
+    }
+  },
+  async delete(world, { user }) {
+    if (!user.sub || world.down === "dynamodb") return;
+    await deleteUser(user.realm, user.sub, ADMIN);
+    for (const session of sessionsOf(world, user))
+      Object.assign(session, { mayHaveEnded: true, endedAt: session.endedAt ?? Date.now() });
+    Object.assign(user, { sub: undefined, givenUntil: Math.min(user.givenUntil, Date.now()) });
+    vi.setSystemTime(Date.now() + 1);
+  },
   standing: (world, { user, pick }) =>
     setStanding(world, user, pick(["admin", "admin", "viewer", "viewer", "removed"])),
   outage(world, { pick }) {
     const wasDown = world.down;
-    world.down = wasDown ? undefined : pick(["entra", "entra", "dynamodb"]);
+    world.down = wasDown ? undefined : pick(["entra", "github", "entra", "github", "dynamodb"]);
     stack.intercept = world.down && faulty(world.down, "answers an empty object");
     // A failure is remembered for up to 10 s, which counts as part of the outage.
     if (wasDown) vi.setSystemTime(Date.now() + 10 * SECOND);
@@ -184,6 +270,12 @@ const WEIGHTS = {
   signOut: 1,
   signOutEverywhere: 1,
   standing: 2,
+  membership: 2,
+  give: 2,
+  take: 2,
+  ask: 2,
+  decide: 1,
+  delete: 1,
   outage: 2,
   wait: 8,
   waitLong: 1,
@@ -201,6 +293,13 @@ async function checkEveryToken(world) {
       seen.outcomes.add(reason);
       if (!mayWrite(held, world, Date.now())) expect(allow, "let in past the bounds").toBe(false);
       if (mustWrite(held, world, Date.now())) expect(reason, cause).toBe("rule-satisfied");
+      for (const role of ROLES) {
+        const { allow } = await guard.judge({ method: "GET", path: `/${role}`, header });
+        if (held.claims.roles?.includes(role)) seen.outcomes.add(`${held.session.realm} ${role} ${allow}`);
+        if (!mayUse(role, held, world, Date.now())) expect(allow, `${role} past the bounds`).toBe(false);
+        if (held.claims.roles?.includes(role) && mustBeAccepted(held, world, Date.now()))
+          expect(allow, role).toBe(true);
+      }
     }
   }
 }
@@ -217,12 +316,14 @@ test.each([1, 2, 3, 4, 5, 6])(
   async (seed) => {
     const users = ["internal", "internal", "public"].map((realm) => ({
       realm,
-      name: realm === "public" ? stack.newGitHubUser() : stack.newStaff(),
+      name:
+        realm === "public" ? stack.newGitHubUser({}, [{ email: "a@example.com", verified: true }]) : stack.newStaff(),
+      ...{ isMember: false, leftAt: 0, givenUntil: 0, takings: 0 },
     }));
-    const world = { sessions: [], tokens: [], entraDownAt: 0 };
+    const world = { users, sessions: [], tokens: [], entraDownAt: 0, githubDownAt: 0 };
     vi.setSystemTime(Date.now() + MINUTE);
     for (const user of users) setStanding(world, user, "admin");
-    for (const [name, who, choice] of fc.sample(step, { seed, numRuns: 250, unbiased: true })) {
+    for (const [name, who, choice] of fc.sample(step, { seed, numRuns: 300, unbiased: true })) {
       const chosen = {
         user: users[who % 3],
         session: world.sessions[who % world.sessions.length],
@@ -231,6 +332,7 @@ test.each([1, 2, 3, 4, 5, 6])(
       const wasDown = world.down;
       await STEPS[name](world, chosen);
       if ([wasDown, world.down].includes("entra")) world.entraDownAt = Date.now();
+      if ([wasDown, world.down].includes("github")) world.githubDownAt = Date.now();
       await checkEveryToken(world);
     }
   },
@@ -248,6 +350,10 @@ test("the sequences met rotation, and every kind of outcome", () => {
     "refresh 200",
     "refresh 401",
     "refresh 503",
+    ...["approve true", "approve false", "public guest true", "public guest false"],
+    ...["public", "internal"].flatMap((realm) =>
+      ["member", "given"].flatMap((role) => [true, false].map((allow) => `${realm} ${role} ${allow}`)),
+    ),
   ];
   expect([...seen.outcomes]).toEqual(expect.arrayContaining(kinds));
 });

@@ -76,7 +76,7 @@ test.each([
   "realm=internal&nxtPother=1",
   "nxtPrealm=public&nxtPrealm=internal",
 ])("the query %s does not replace the segment that was judged", async (query) => {
-  expect((await stack.call(`/sso/public?${query}`)).text).toContain("<h1>Public sign-in</h1>");
+  expect((await stack.call(`/sso/public?${query}`)).text).toContain("<h1>Sign in</h1>");
 });
 
 test("a path with dot segments is refused even for an admin", async () => {

@@ -11,7 +11,7 @@ const [key, otherKey] = await Promise.all([newKey("one"), newKey("one")]);
 const CLIENT = "client-1.sample";
 
 const provider = new OpenIdProvider(
-  { id: "corp", name: "Corp", declared: {} },
+  { id: "corp", realm: "internal", name: "Corp", declared: {} },
   {
     clientId: CLIENT,
     clientSecret: async () => "a_b~c d",

@@ -8,7 +8,9 @@ import { REALM_LABELS } from "#web/components/labels.ts";
 import { readNotes } from "#web/lib/http/page-notes.ts";
 import "./styles/base.css";
 import "./styles/parts.css";
-import { REALMS, signInPath } from "#authorizer/stack/realms.ts";
+import "./styles/account.css";
+import { signInPath } from "#authorizer/stack/realms.ts";
+import { admission } from "#runtime/support/admission.ts";
 
 export async function generateMetadata(): Promise<Metadata> {
   const { name, logo } = brand();
@@ -18,14 +20,15 @@ export async function generateMetadata(): Promise<Metadata> {
 // Every page carries its own request's nonce.
 export const dynamic = "force-dynamic";
 
-const LINKS = REALMS.map((realm) => ({ href: signInPath(realm), label: REALM_LABELS[realm].short }));
-
 export default async function Layout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const { nonce } = readNotes(await headers());
   const { name = "Home", logo } = brand();
+  const { realms } = admission();
+  const links = realms.map((realm) => ({ href: signInPath(realm), label: REALM_LABELS[realm] }));
   return (
     <html lang="en">
-      <body>
+      {/* `realmgate smoke` reads which realms to check. */}
+      <body data-realms={realms.join(" ")}>
         <style nonce={nonce}>{brandStyle()}</style>
         <a className="skip" href="#main">
           Skip to content
@@ -35,7 +38,7 @@ export default async function Layout({ children }: { children: ReactNode }): Pro
             {logo && <img src={logo} alt="" />}
             {name}
           </a>
-          <NavLinks label="Sign-ins" links={LINKS} />
+          {links.length > 1 && <NavLinks label="Sign-ins" links={links} />}
         </header>
         <main id="main">{children}</main>
       </body>

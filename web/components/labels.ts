@@ -1,13 +1,6 @@
 import type { Realm } from "#authorizer/stack/realms.ts";
 
-export const REALM_LABELS: Record<Realm, { short: string; title: string; who: string }> = {
-  public: { short: "Public", title: "Public sign-in", who: "For anyone with an account below." },
-  internal: {
-    short: "Staff",
-    title: "Staff sign-in",
-    who: "For your organisation's users, with their roles from its directory.",
-  },
-};
+export const REALM_LABELS: Record<Realm, string> = { public: "Public", internal: "Staff" };
 
 export interface Labelled {
   name?: string;

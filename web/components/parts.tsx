@@ -53,11 +53,12 @@ export function Identifiers({ sub, address, login }: { sub: string; address?: st
   );
 }
 
-export function GrantHolder({ grant }: { grant: { clientName: string; audiences: string[] } }): ReactNode {
+/** The user's picture, over the first letter of their name, which shows when there is none or it does not load. */
+export function Avatar({ name, picture }: { name: string; picture?: string }): ReactNode {
   return (
-    <>
-      <Name name={grant.clientName} />
-      <div className="muted">For {grant.audiences.join(", ")}</div>
-    </>
+    <span className="avatar" aria-hidden="true">
+      {[...name][0]?.toUpperCase()}
+      {picture && <img src={picture} alt="" referrerPolicy="no-referrer" />}
+    </span>
   );
 }

@@ -7,14 +7,7 @@ import { labelsOf } from "./labels.ts";
 export function SignedIn({ caller, children }: { caller: Caller; children: ReactNode }): ReactNode {
   const { realm, sub, exp } = caller;
   return (
-    <SessionProvider
-      key={sub}
-      realm={realm}
-      sub={sub}
-      labels={labelsOf(caller)}
-      tokenEndsAt={exp * 1000}
-      secondsLeft={exp - Date.now() / 1000}
-    >
+    <SessionProvider key={sub} realm={realm} sub={sub} labels={labelsOf(caller)} secondsLeft={exp - Date.now() / 1000}>
       {children}
     </SessionProvider>
   );

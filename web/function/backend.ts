@@ -1,4 +1,5 @@
-import { NO_BODY_PATH, REFUSED_PATH } from "#authorizer/stack/gate-paths.ts";
+import { isAtOrBelow, NO_BODY_PATH, REFUSED_PATH } from "#authorizer/stack/gate-paths.ts";
+import { signInPath } from "#authorizer/stack/realms.ts";
 import type { Backend } from "#runtime/guard/guard.ts";
 import { refuse } from "#runtime/guard/refusal.ts";
 import type { RequestAccess } from "#runtime/guard/request-access.ts";
@@ -66,9 +67,10 @@ export function gateBackend(openNext: OpenNext): Backend {
       if (request.path === REFUSED_PATH) return explainRefusal(access);
       if (request.path === NO_BODY_PATH) return uncached(request.method === "POST" ? 202 : 405, { allow: "POST" });
       // Only a stack with no app sends the home page here.
-      if (request.path === "/") return uncached(307, { location: `${baseUrl()}/sso/public` });
+      if (request.path === "/")
+        return uncached(307, { location: baseUrl() + signInPath(access.guard.admission.realms[0] ?? "public") });
       // Each page asks too, but Next.js would answer that with a 500.
-      refuseClients(access.caller);
+      await refuseClients(access.caller, isAtOrBelow(ADMIN_API, request.path) ? "api" : "pages");
       if (request.path === ADMIN_PATH + EXPORT_PATH) return leadToExport(access);
       return servePage(access, openNext);
     },

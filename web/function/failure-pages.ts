@@ -7,7 +7,7 @@ import { changing, type Head, type Incoming, isPageRequest, type Serve } from "#
 
 const SIGN_OUT_PATH = /^\/api\/auth\/(\w+)\/sign-out(-everywhere)?\/?$/;
 /** Links and forms lead to these. Elsewhere `Accept` is not enough, since some HTTP libraries list HTML by default. */
-const FOR_BROWSERS = /\/(sign-out|sign-out-everywhere|oauth\/authorize|trail\/export)\/?$/;
+const FOR_BROWSERS = /\/(sign-out|sign-out-everywhere|access-requests|oauth\/authorize|trail\/export)\/?$/;
 
 function isNavigation(request: Incoming): boolean {
   const { headers, path } = request;

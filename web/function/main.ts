@@ -27,6 +27,9 @@ const guard = createGuard(readArchived<Site>(root, "site.json"), baseUrl(), {
     (await import("../lib/sessions/tokens.ts")).refreshTokenCookie(realm, cookie).catch((error: unknown) => {
       throw report(error);
     }),
+  readOwnRequests: async (realm, cookie) =>
+    (await (await import("../lib/endpoints/access-requests.ts")).requestsOfSession(realm, new Headers({ cookie }))) ??
+    [],
 });
 
 /** A header for the admin pages. It is not sent on the way through a sign-in, where it would cut a popup off from the page that opened it. */

@@ -138,8 +138,9 @@ describeInBrowser("in a browser", () => {
     expect(await agentOf("admin", "Deny")).toEqual({ error: "access_denied" });
 
     await inspect(page, "grants", "/sso/internal");
-    await button(page, "End").click();
-    await page.getByText("None.").waitFor();
+    const grant = page.getByRole("row", { name: /Sample Agent/ });
+    await button(grant, "End").click();
+    await grant.waitFor({ state: "detached" });
     await inspect(
       page,
       "consent-error",

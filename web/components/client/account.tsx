@@ -1,10 +1,8 @@
 "use client";
 import type { ReactNode } from "react";
-import type { Realm } from "#authorizer/stack/realms.ts";
+import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { isUnauthorized, requestJson } from "./request.ts";
-import { useSession } from "./session.tsx";
 import { TaskButton } from "./task-button.tsx";
-import { Time } from "./time.tsx";
 
 interface SignInProps {
   realm: Realm;
@@ -21,7 +19,7 @@ export function SignInButton({ realm, provider, callbackURL, children }: SignInP
     location.assign(url);
   }
   return (
-    <TaskButton className="primary" work={signIn} data-provider={provider}>
+    <TaskButton work={signIn} data-provider={provider}>
       {children}
     </TaskButton>
   );
@@ -34,25 +32,24 @@ interface SignOutProps {
   onTo?: string;
 }
 
-export function SignOutButtons({ realm, sub = "", onTo = `/sso/${realm}` }: SignOutProps): ReactNode {
-  const signOut = (endpoint: string) => async (): Promise<void> => {
-    await requestJson(`/api/auth/${realm}/${endpoint}`, {
-      method: "POST",
-      body: {},
-      headers: { "x-expected-sub": sub },
-    }).catch((error: Error) => {
-      throw isUnauthorized(error) ? error : new Error(`You are not signed out yet. ${error.message}`);
-    });
-    location.assign(onTo);
-  };
+async function signOut(realm: Realm, endpoint: string, sub: string, onTo: string): Promise<void> {
+  const options = { method: "POST", body: {}, headers: { "x-expected-sub": sub } };
+  await requestJson(`/api/auth/${realm}/${endpoint}`, options).catch((error: Error) => {
+    throw isUnauthorized(error) ? error : new Error(`You are not signed out yet. ${error.message}`);
+  });
+  location.assign(onTo);
+}
+
+export function SignOutButtons({ realm, sub = "", onTo = signInPath(realm) }: SignOutProps): ReactNode {
   return (
     <div className="row">
-      <TaskButton work={signOut("sign-out")}>Sign out</TaskButton>
-      <TaskButton work={signOut("sign-out-everywhere")}>Sign out everywhere</TaskButton>
+      <TaskButton work={() => signOut(realm, "sign-out", sub, onTo)}>Sign out</TaskButton>
+      <TaskButton work={() => signOut(realm, "sign-out-everywhere", sub, onTo)}>Sign out everywhere</TaskButton>
     </div>
   );
 }
 
-export function TokenEnd(): ReactNode {
-  return <Time at={useSession().tokenEndsAt} />;
+/** Ends the session of the browser that shows it. */
+export function EndThisSession({ realm }: { realm: Realm }): ReactNode {
+  return <TaskButton work={() => signOut(realm, "sign-out", "", signInPath(realm))}>End</TaskButton>;
 }

@@ -8,7 +8,12 @@ import { TaskButton } from "./task-button.tsx";
 interface Props {
   method: "POST" | "PUT" | "DELETE";
   path: string;
-  body?: unknown;
+  /** A function is asked at the click, and may throw to say what is missing. */
+  body?: object | (() => object);
+  /** Runs in place of showing the page afresh. */
+  onDone?: () => void;
+  isPaused?: boolean;
+  "aria-label"?: string;
   className?: string;
   children: ReactNode;
 }
@@ -33,7 +38,7 @@ function subscribe(listener: () => void): () => void {
 }
 
 /** Calls the site's API, and then shows the page afresh. */
-export function Action({ method, path, body, ...button }: Props): ReactNode {
+export function Action({ method, path, body, onDone, isPaused, ...button }: Props): ReactNode {
   const { call } = useSession();
   const router = useRouter();
   const [isRefreshing, startRefresh] = useTransition();
@@ -45,13 +50,14 @@ export function Action({ method, path, body, ...button }: Props): ReactNode {
   // The clean-up runs when the new page is shown, even if this button is no part of it.
   useEffect(() => (isRefreshing ? settle : undefined), [isRefreshing]);
   async function act(): Promise<void> {
-    await call(path, { method, body }).catch((error: Error) => {
+    await call(path, { method, body: typeof body === "function" ? body() : body }).catch((error: Error) => {
       // A refresh that failed too would replace the page, and this message with it.
       throw isRefusal(error)
         ? error
         : new Error(`${error.message} This page may be out of date, so reload it to check.`);
     });
-    startRefresh(() => router.refresh());
+    if (onDone) onDone();
+    else startRefresh(() => router.refresh());
   }
-  return <TaskButton {...button} isPaused={isRefreshing || isSettling} work={act} />;
+  return <TaskButton {...button} isPaused={isPaused || isRefreshing || isSettling} work={act} />;
 }

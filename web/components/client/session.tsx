@@ -17,7 +17,6 @@ export type Standing = "current" | "ended" | "other-user";
 export interface ClientSession {
   realm: Realm;
   standing: Standing;
-  tokenEndsAt: number;
   /** Calls this site's API. On a 401 it refreshes the token and tries once more. */
   call<T>(path: string, options?: RequestOptions): Promise<T>;
   refresh(): Promise<void>;
@@ -36,7 +35,6 @@ interface Props {
   sub: string;
   /** From `labelsOf`. */
   labels: string;
-  tokenEndsAt: number;
   /** Relative, because the browser's clock may be wrong. */
   secondsLeft: number;
   children: ReactNode;
@@ -44,8 +42,7 @@ interface Props {
 
 const refreshTime = (secondsLeft: number): number => Date.now() + secondsLeft * 750;
 
-export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...first }: Props): ReactNode {
-  const [tokenEndsAt, setTokenEndsAt] = useState(first.tokenEndsAt);
+export function SessionProvider({ realm, sub, labels, secondsLeft, children }: Props): ReactNode {
   const [standing, setStanding] = useState<Standing>("current");
   const refreshAt = useRef(refreshTime(secondsLeft));
   const refreshing = useRef<Promise<void>>(undefined);
@@ -56,7 +53,6 @@ export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...
     refreshing.current ??= requestJson<{ token: string; expiresIn: number }>(`/api/auth/${realm}/token`)
       .then(({ token, expiresIn }) => {
         refreshAt.current = refreshTime(expiresIn);
-        setTokenEndsAt(Date.now() + expiresIn * 1000);
         const claims = decodeJwt<Labelled>(token);
         setStanding(claims.sub === sub ? "current" : "other-user");
         if (claims.sub === sub && labelsOf(claims) !== labels) router.refresh();
@@ -101,10 +97,7 @@ export function SessionProvider({ realm, sub, labels, secondsLeft, children, ...
     [refresh, sub],
   );
 
-  const session = useMemo(
-    () => ({ realm, standing, tokenEndsAt, call, refresh }),
-    [realm, standing, tokenEndsAt, call, refresh],
-  );
+  const session = useMemo(() => ({ realm, standing, call, refresh }), [realm, standing, call, refresh]);
   return (
     <SessionContext value={session}>
       {standing === "ended" && (

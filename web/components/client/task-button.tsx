@@ -7,6 +7,7 @@ interface Props {
   work: () => Promise<unknown>;
   isPaused?: boolean;
   className?: string;
+  "aria-label"?: string;
   /** Tells `realmgate smoke` which sign-ins there are. */
   "data-provider"?: string;
   children: ReactNode;

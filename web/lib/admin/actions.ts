@@ -1,34 +1,38 @@
 import type { Caller } from "#authorizer/tokens/caller.ts";
 import { json, route } from "#runtime/http/route.ts";
-import { actorOf } from "#runtime/store/actor.ts";
+import { storedActorOf } from "#runtime/store/actor.ts";
 import { Problem } from "#runtime/support/problem.ts";
+import { deleteUser } from "../deletion/delete-user.ts";
 import { endAllSessions, endSession } from "../sessions/endings.ts";
 import { sessions } from "../sessions/records.ts";
-import { type FoundUser, findUser, isId, type UserParams } from "../users/find.ts";
+import { sessionIdIn } from "../sessions/sid.ts";
+import { type FoundUser, findRecord, isId, noSuchUser, type UserParams } from "../users/find.ts";
 import { type User, users } from "../users/records.ts";
 import { requireAdmin } from "./access.ts";
 
-/** A route in which an admin does something to the user that its path names. */
-export function userRoute<More = unknown>(act: (target: FoundUser, admin: Caller, params: More) => Promise<void>) {
-  return route(async (_request, context: { params: Promise<UserParams & More> }) => {
+/** A route in which an admin does something to the user that its path names, who may be a deleted one. */
+export function userRoute<More = unknown>(
+  act: (target: FoundUser, admin: Caller, params: More, request: Request) => Promise<void>,
+) {
+  return route(async (request, context: { params: Promise<UserParams & More> }) => {
     const admin = await requireAdmin("POST");
     const params = await context.params;
-    const target = await findUser(params);
-    if (!target) throw new Problem(404, "not-found", "There is no such user.");
-    await act(target, admin, params);
+    const target = await findRecord(params);
+    if (!target) throw noSuchUser();
+    await act(target, admin, params, request);
     return json({ success: true });
   });
 }
 
 const blockChange = (blocked: boolean, admin: Caller): Partial<User> => ({
   blocked,
-  blockChangedBy: actorOf(admin),
+  blockChangedBy: storedActorOf(admin),
   updatedAt: new Date().toISOString(),
 });
 
 export async function block({ realm, user }: FoundUser, admin: Caller): Promise<void> {
   if (user.id === admin.sub) throw new Problem(409, "own-account", "You cannot block yourself. Ask another admin.");
-  await endAllSessions(realm, user.id, { cause: "blocked", by: actorOf(admin) }, blockChange(true, admin));
+  await endAllSessions(realm, user.id, { cause: "blocked", by: storedActorOf(admin) }, blockChange(true, admin));
 }
 
 export async function liftBlock({ realm, user }: FoundUser, admin: Caller): Promise<void> {
@@ -43,7 +47,7 @@ export async function liftBlock({ realm, user }: FoundUser, admin: Caller): Prom
 }
 
 export function endEverySession({ realm, user }: FoundUser, admin: Caller): Promise<void> {
-  return endAllSessions(realm, user.id, { cause: "admin", by: actorOf(admin) });
+  return endAllSessions(realm, user.id, { cause: "admin", by: storedActorOf(admin) });
 }
 
 /** A session that is already gone is no error. */
@@ -52,8 +56,14 @@ export async function endOneSession(
   admin: Caller,
   { sid }: { sid: string },
 ): Promise<void> {
-  const session = isId(sid) ? await sessions(realm).get(sid) : undefined;
+  const id = sessionIdIn(sid);
+  const session = isId(id) ? await sessions(realm).get(id) : undefined;
   if (!session) return;
   if (session.userId !== user.id) throw new Problem(404, "not-found", "That session is not this user's.");
-  await endSession(realm, sid, { cause: "admin", by: actorOf(admin) });
+  await endSession(realm, id, { cause: "admin", by: storedActorOf(admin) });
+}
+
+export async function deleteAccount({ realm, user }: FoundUser, admin: Caller): Promise<void> {
+  if (user.id === admin.sub) throw new Problem(409, "own-account", "Delete your own account on your account page.");
+  await deleteUser(realm, user.id, admin);
 }

@@ -9,6 +9,7 @@ import { BUILT_IN_NAMES } from "../providers/configured.ts";
 import type { Session } from "../sessions/records.ts";
 import type { Change } from "../store/stream.ts";
 import type { User } from "../users/records.ts";
+import { accessEvents } from "./access-changes.ts";
 import type { AuditEvent } from "./event.ts";
 
 /** `at` is the item's own time, which is finer than the stream's. */
@@ -21,11 +22,17 @@ function ofUser(realm: Realm, { before, after }: Change<User>): EventDraft[] {
   const subject = { realm, sub: after.id, name: after.name };
   const provider = after.providerName ?? BUILT_IN_NAMES[realm];
   const common = { at: after.updatedAt, subject, provider };
-  if (!before) {
+  if (after.isDeleted && !before?.isDeleted) {
+    return [
+      { ...common, kind: "user-deleted", actor: after.deletedBy ? actorOf(after.deletedBy) : "unknown", detail: "" },
+    ];
+  }
+  if (!before || (before.isDeleted && !after.isDeleted)) {
     const detail = realm === "internal" ? `Roles: ${listed(after.roles)}` : "";
     return [{ ...common, kind: "first-seen", actor: subject, detail }];
   }
-  const drafts: EventDraft[] = [];
+  const changedBy = after.accessChangedBy ? actorOf(after.accessChangedBy) : "unknown";
+  const drafts: EventDraft[] = accessEvents(before, after).map((event) => ({ ...common, ...event, actor: changedBy }));
   if (listed(before.roles) !== listed(after.roles)) {
     const detail = `From ${listed(before.roles)} to ${listed(after.roles)}`;
     drafts.push({ ...common, kind: "roles-changed", actor: provider, detail });
@@ -42,6 +49,7 @@ const ENDINGS = {
   blocked: "The person is blocked",
   client: "The client revoked it",
   config: "Its provider, its client or authSecret was changed or removed",
+  deleted: "The user is deleted",
   reused: "A code or a refresh token was used twice",
   interrupted: "Its sign-in or its ending was cut short",
   "too-many-roles": "More roles than a cookie holds",
@@ -104,4 +112,11 @@ export function ofAppTable(table: string, change: Change): EventDraft[] {
   const verb = after ? (before ? "Changed" : "Added") : "Deleted";
   const actor = stamp?._changedBy ? actorOf(stamp._changedBy) : "unknown";
   return [{ at: stamp?._changedAt, kind: "data-changed", actor, detail: `${verb} ${key.pk}/${key.sk} in ${table}` }];
+}
+
+/** Returns the user whom this change deletes, for the first time or again. */
+export function deletionIn(change: Change): { id: string; deletedAt: string } | undefined {
+  const { key, before, after } = change as Change<User>;
+  if (!key.pk.startsWith("user#") || !after?.deletedAt || after.deletedAt === before?.deletedAt) return undefined;
+  return { id: after.id, deletedAt: after.deletedAt };
 }

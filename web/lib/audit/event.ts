@@ -7,9 +7,15 @@ export const EVENT_KINDS = {
   granted: "Client granted access",
   "machine-sign-in": "Machine signed in",
   "roles-changed": "Roles changed",
+  "role-given": "Role given",
+  "role-taken": "Role taken away",
+  "access-requested": "Access requested",
+  "access-approved": "Request approved",
+  "access-declined": "Request declined",
   "session-ended": "Session ended",
   blocked: "Blocked",
   unblocked: "Block lifted",
+  "user-deleted": "User deleted",
   "key-rotated": "Key rotated",
   "data-changed": "Data changed",
   unreadable: "Unreadable change",
@@ -28,11 +34,13 @@ export interface AuditEvent {
   subject?: Actor;
   /** Where the subject signs in. */
   provider?: string;
+  /** The role that was given, taken or asked for. */
+  role?: string;
   detail: string;
 }
 
 /** An actor with the labels that the user has today, which no event stores. */
-export type LabelledActor = Actor & { address?: string; login?: string };
+export type LabelledActor = Actor & { address?: string; login?: string; isDeleted?: boolean };
 
 export interface LabelledEvent extends AuditEvent {
   actor: LabelledActor | string;

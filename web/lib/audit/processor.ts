@@ -6,9 +6,9 @@ import { callAws } from "#runtime/aws/json-call.ts";
 import { variable } from "#runtime/support/environment.ts";
 import { log, problemIn, report } from "#runtime/support/problem.ts";
 import { changeIn } from "../store/stream.ts";
-import { eventsTable } from "../store/tables.ts";
-import { type EventDraft, ofAppTable, ofAuthTable } from "./changes.ts";
-import { type AuditEvent, partitionsOf } from "./event.ts";
+import { deletionIn, type EventDraft, ofAppTable, ofAuthTable } from "./changes.ts";
+import type { AuditEvent } from "./event.ts";
+import { eraseFromEvents, storeEvent } from "./write.ts";
 
 const sourceOf = ({ eventSourceARN }: DynamoDBRecord): string | undefined => eventSourceARN?.split("/")[1];
 
@@ -26,7 +26,7 @@ async function write({ eventID, dynamodb }: DynamoDBRecord, drafts: EventDraft[]
     const at = new Date(draft.at ?? Number(dynamodb?.ApproximateCreationDateTime) * 1000).toISOString();
     const event: AuditEvent = { ...draft, at, id: `${at}_${eventID}_${index}` };
     const ttl = toSeconds(Date.parse(at)) + Number(variable("AUDIT_RETENTION_DAYS")) * 86_400;
-    for (const pk of partitionsOf(event)) await eventsTable.put({ pk, sk: event.id, event, ttl });
+    await storeEvent(event, ttl);
   }
 }
 
@@ -44,6 +44,8 @@ async function setAside(record: DynamoDBRecord): Promise<void> {
 async function processRecord(record: DynamoDBRecord): Promise<void> {
   try {
     await write(record, draftsIn(record));
+    const deletion = sourceOf(record) === variable("AUTH_TABLE") && deletionIn(changeIn(record));
+    if (deletion) await eraseFromEvents(deletion);
   } catch (error) {
     if (problemIn(error)?.status === 503) throw error;
     log("record-unreadable", { sequenceNumber: record.dynamodb?.SequenceNumber, reason: report(error).reason });

@@ -1,12 +1,9 @@
 import { z } from "zod";
+import { optional } from "../http/query.ts";
 import { EVENT_KINDS, type EventKind } from "./event.ts";
 import { isTimeZone } from "./period.ts";
 
 const KINDS = Object.keys(EVENT_KINDS) as EventKind[];
-
-/** A form sends a field that was left blank. */
-const optional = <T>(schema: z.ZodType<T>) =>
-  z.preprocess((value) => (typeof value === "string" ? value.trim() || undefined : value), schema.optional());
 
 const day = optional(z.iso.date("must be a date such as 2027-01-31"));
 

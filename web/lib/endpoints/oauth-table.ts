@@ -34,7 +34,7 @@ export const OAUTH_ENDPOINTS: Record<string, Endpoint> = {
   "GET oauth/authorize": authorize,
   "POST oauth/authorize": authorize,
   "POST oauth/consent": { load: async () => (await browserEndpoints()).consent, perMinute: RATES.signIn },
-  "POST oauth/end-grant": { load: async () => (await browserEndpoints()).endGrant },
+  "POST oauth/end-grant": { load: async () => (await import("./account.ts")).endOwnSession },
   "POST oauth/token": forClients("token", RATES.session),
   "POST oauth/device": forClients("device", RATES.deviceCode),
   "POST oauth/revoke": forClients("revoke", RATES.session),

@@ -5,6 +5,7 @@ import { isAtOrBelow } from "#authorizer/stack/gate-paths.ts";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { KEYS_MAX_AGE_MS, TOKEN_ALGORITHM } from "#authorizer/tokens/keys.ts";
 import { revocationsUrl } from "#authorizer/tokens/revocation-list.ts";
+import { admission } from "#runtime/support/admission.ts";
 import { clientListing } from "../config/client-listing.ts";
 import { publicKeys } from "../keys/signing-keys.ts";
 import { realmDescribedAt, resourceMetadata, serverMetadata } from "../oauth-server/metadata.ts";
@@ -28,6 +29,11 @@ export const jwks = async (realm: Realm): Promise<Response> => cacheable(await p
 export const revoked = async (realm: Realm): Promise<Response> =>
   Response.json(await revocationList(realm), { headers: { "cache-control": `no-store${NEVER_STALE}` } });
 
+function hasRoles(realm: Realm): boolean {
+  const { memberRealms, assignableRoles } = admission();
+  return realm === "internal" || memberRealms.includes(realm) || assignableRoles[realm].length > 0;
+}
+
 /** Answers the realm's discovery document. With no clients it names no authorization or token endpoint. */
 export async function discovery(realm: Realm): Promise<Response> {
   const issuer = issuerOf(realm);
@@ -47,7 +53,7 @@ export async function discovery(realm: Realm): Promise<Response> {
       "exp",
       "name",
       "email",
-      ...(realm === "internal" ? ["roles"] : []),
+      ...(hasRoles(realm) ? ["roles"] : []),
     ],
   });
 }

@@ -8,7 +8,7 @@ import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
 import { tokenCookie, withCookies } from "../sessions/cookies.ts";
 import { sessionEnd } from "../sessions/records.ts";
 import { authenticateSession } from "../sessions/signed-in.ts";
-import { issueToken, withCurrentRoles } from "../sessions/tokens.ts";
+import { currentRolesOf, issueToken } from "../sessions/tokens.ts";
 import { notSignedIn } from "../sign-in/way-back.ts";
 
 /** Returns the audience that a request asks a token for, which must be the app or one of the stack's `audiences`. */
@@ -43,13 +43,14 @@ export async function token(realm: Realm, request: Request): Promise<Response> {
 export async function getSession(realm: Realm, request: Request): Promise<Response> {
   const signedIn = await authenticateSession(realm, request.headers);
   if (!signedIn) return json(null);
-  const session = (await withCurrentRoles(realm, signedIn))?.session;
-  if (!session) return json(null);
+  const roles = (await currentRolesOf(realm, signedIn))?.roles;
+  if (!roles) return json(null);
+  const { session } = signedIn;
   const { id, name, address = null } = signedIn.user;
   const expiresAt = new Date(sessionEnd(realm, session)).toISOString();
   const body = {
     session: { id: session.id, userId: id, createdAt: session.createdAt, expiresAt },
-    user: { id, name, email: address, roles: session.roles },
+    user: { id, name, email: address, roles },
   };
   return json(body);
 }

@@ -1,6 +1,8 @@
 import { errorResponse } from "#authorizer/policy/refusals.ts";
+import { ACCESS_REQUESTS_PATH } from "#authorizer/stack/access-requests.ts";
 import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
 import { isFromOtherOrigin } from "#authorizer/tokens/credentials.ts";
+import { isRealmInUse } from "#runtime/support/admission.ts";
 import { clientListing } from "../config/client-listing.ts";
 import { baseUrl } from "../config/settings.ts";
 import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
@@ -12,6 +14,8 @@ import { discovery, jwks, revoked } from "./published.ts";
 const signIn = () => import("../sign-in/start.ts");
 const device = () => import("../oauth-server/device-endpoints.ts");
 const signOut = () => import("../sign-in/sign-out.ts");
+const account = () => import("./account.ts");
+const accessRequests = () => import("./access-requests.ts");
 const session = () => import("./session.ts");
 
 function endpointsFor(provider: ConfiguredProvider): Record<string, Endpoint> {
@@ -42,12 +46,30 @@ function endpointsOf(realm: Realm): Record<string, Endpoint> {
     // No limit: a neighbour's flood must not keep anybody signed in.
     "POST sign-out": { load: async () => (await signOut()).signOut },
     "POST sign-out-everywhere": { load: async () => (await signOut()).signOutEverywhere },
+    "POST end-session": { load: async () => (await account()).endOwnSession },
+    "POST delete-user": { load: async () => (await account()).deleteOwnAccount },
+    // No limit by address: the app's guard asks, from Lambda's few.
+    [`GET ${ACCESS_REQUESTS_PATH}`]: { load: async () => (await accessRequests()).listRequests },
+    [`POST ${ACCESS_REQUESTS_PATH}`]: {
+      load: async () => (await accessRequests()).createRequest,
+      perMinute: RATES.signIn,
+    },
     ...(clientListing() && OAUTH_ENDPOINTS),
     "POST device/code": { load: async () => (await device()).requestCode, perMinute: RATES.deviceCode },
     "POST device/decide": { load: async () => (await device()).decideOnCode, perMinute: RATES.deviceCode },
     "POST device/token": { load: async () => (await device()).redeemCode, perMinute: RATES.session },
   };
 }
+
+/** Verifiers and browsers that knew a realm must still learn that its sessions are over, and not take that for an outage. */
+const KEPT_IN_UNUSED_REALM = [
+  "jwks",
+  "revoked",
+  ".well-known/openid-configuration",
+  "token",
+  "get-session",
+  "sign-out",
+];
 
 async function answerWithinLimit(endpoint: Endpoint, request: Request, realm: Realm, path: string): Promise<Response> {
   if (endpoint.perMinute) {
@@ -63,6 +85,9 @@ export async function answerAuthRequest(request: Request, realm: string, path: s
   const method = request.method === "HEAD" ? "GET" : request.method;
   const endpoint = isRealm(realm) ? endpointsOf(realm)[`${method} ${path}`] : undefined;
   if (!isRealm(realm) || !endpoint) return errorResponse(404, "not-found", "There is no such endpoint.");
+  if (!isRealmInUse(realm) && !KEPT_IN_UNUSED_REALM.includes(path)) {
+    return errorResponse(404, "unused-realm", `This site has no ${realm} sign-in.`);
+  }
   const needsOwnOrigin = method === "POST" && !endpoint.otherOrigins;
   if (needsOwnOrigin && isFromOtherOrigin((name) => request.headers.get(name), baseUrl())) {
     return errorResponse(403, "cross-origin-write", `Sign in and out at the site's own address, ${baseUrl()}.`);

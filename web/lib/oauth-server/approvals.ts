@@ -32,18 +32,22 @@ export const approvalBy = async (realm: Realm, { id }: Session): Promise<Approva
 type Holder = Pick<Session, "client" | "token" | "grant">;
 
 /** Returns a session that ends when the approver's would, and gets its roles from the same sign-in at the provider. */
-async function sessionApprovedBy(realm: Realm, approver: Session, holder: Holder): Promise<Session> {
-  const { userId, personName, signedInAt, authenticatedAt, roles, checkedAt, endsAt } = approver;
+async function sessionApprovedBy(
+  realm: Realm,
+  { session: approver, user }: SignedIn,
+  holder: Holder,
+): Promise<Session> {
+  const { userId, signedInAt, authenticatedAt, roles, memberships, checkedAt, endsAt } = approver;
   const { provider, providerName, providerTerms, providerDeclaration } = approver;
   return {
-    ...{ userId, personName, signedInAt, authenticatedAt, roles, checkedAt, endsAt },
+    ...{ userId, personName: user.name, signedInAt, authenticatedAt, roles, memberships, checkedAt, endsAt },
     ...{ provider, providerName, providerTerms, providerDeclaration },
     ...holder,
     ...idleLimitFromNow(realm),
     id: randomText(),
     createdAt: new Date().toISOString(),
     fingerprint: await secretFingerprint(realm),
-    upstreamId: realm === "internal" ? await shareUpstream(approver) : undefined,
+    upstreamId: await shareUpstream(realm, approver),
   };
 }
 
@@ -62,13 +66,14 @@ export async function redeem<Answer>(
   const approver = await findApprover(realm, approvingSession);
   if (!approver) return undefined;
 
-  const session = await sessionApprovedBy(realm, approver.session, holder);
+  const session = await sessionApprovedBy(realm, approver, holder);
   let isRedeemed = false;
   try {
     await sessions(realm).create(session);
-    // The approver is read again: either "sign out everywhere" sees the new session, or this sees the sign-out.
-    if (!(await findApprover(realm, approvingSession))) return undefined;
-    const answer = await answerFor({ ...approver, session });
+    // The approver is read again: either "sign out everywhere" or the taking of a role sees the new session, or this sees that.
+    const user = (await findApprover(realm, approvingSession))?.user;
+    if (!user) return undefined;
+    const answer = await answerFor({ user, session });
     if (!answer) return undefined;
     // The code is spent last, so that a failure on the way leaves it good for another try.
     isRedeemed = await codes.claim(code.id, { redeemedAs: session.id }, { redeemedAs: undefined });

@@ -1,4 +1,4 @@
-// What a user's browser does for a client: authorize it, consent, and end its grant.
+// What a user's browser does for a client: authorize it, and consent.
 import { z } from "zod";
 import { type Realm, signInPath } from "#authorizer/stack/realms.ts";
 import { shortened, withQuery } from "#authorizer/support/links.ts";
@@ -6,12 +6,11 @@ import { readJson } from "#runtime/http/body.ts";
 import { requireExpectedUser } from "#runtime/http/expected-user.ts";
 import { json } from "#runtime/http/route.ts";
 import { onThisSite } from "#runtime/http/same-site.ts";
-import { Problem, problemIn, report } from "#runtime/support/problem.ts";
+import { problemIn, report } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";
-import { endSession } from "../sessions/endings.ts";
-import { type Session, sessions } from "../sessions/records.ts";
+import type { Session } from "../sessions/records.ts";
 import { authenticateSession } from "../sessions/signed-in.ts";
-import { withCurrentRoles } from "../sessions/tokens.ts";
+import { currentRolesOf } from "../sessions/tokens.ts";
 import { authorizePath } from "../sign-in/max-age.ts";
 import { notSignedIn, redirect } from "../sign-in/way-back.ts";
 import {
@@ -33,7 +32,7 @@ const consentPage = (realm: Realm, query: Form | URLSearchParams): string =>
 async function browserSession(realm: Realm, request: Request): Promise<Session | undefined> {
   const signedIn = await authenticateSession(realm, request.headers);
   if (signedIn?.session.client !== "browser") return undefined;
-  return (await withCurrentRoles(realm, signedIn))?.session;
+  return (await currentRolesOf(realm, signedIn)) && signedIn.session;
 }
 
 /** Returns the sign-in page, which leads back to this authorization request. */
@@ -111,16 +110,4 @@ export async function consent(realm: Realm, request: Request): Promise<Response>
     return json({ url: `${authorizePath(realm)}?${form}`, isUndecided: true });
   }
   return json({ url: await addressWithCode(target, authorizationRequestIn(form, target.client), session) });
-}
-
-/** Ends one of the user's grants. One that is already gone is no error. */
-export async function endGrant(realm: Realm, request: Request): Promise<Response> {
-  const { id } = await readJson(request, z.object({ id: z.string().regex(/^[\w-]{1,64}$/) }));
-  const own = (await authenticateSession(realm, request.headers))?.session;
-  if (!own) return notSignedIn(realm);
-  requireExpectedUser(request.headers, own.userId);
-  const session = await sessions(realm).get(id);
-  if (session && session.userId !== own.userId) throw new Problem(404, "not-found", "You have no such grant.");
-  await endSession(realm, id, { cause: "sign-out" });
-  return json({ success: true });
 }

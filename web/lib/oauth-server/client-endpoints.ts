@@ -6,7 +6,7 @@ import { userClaims } from "../sessions/claims.ts";
 import { endSession } from "../sessions/endings.ts";
 import { sessions } from "../sessions/records.ts";
 import { liveSession } from "../sessions/signed-in.ts";
-import { withCurrentRoles } from "../sessions/tokens.ts";
+import { currentRolesOf } from "../sessions/tokens.ts";
 import { redeem } from "./approvals.ts";
 import { redeemAuthorizationCode } from "./authorization-code.ts";
 import { type AuthenticatedClient, authenticate } from "./client-authentication.ts";
@@ -84,8 +84,8 @@ export async function userinfo(realm: Realm, request: Request): Promise<Response
   if (!named) throw invalidToken();
   const signedIn = await liveSession(realm, named.sid);
   if (!signedIn) throw invalidToken();
-  const current = await withCurrentRoles(realm, signedIn);
+  const current = await currentRolesOf(realm, signedIn);
   if (!current) throw invalidToken();
-  const { name, email, roles } = userClaims(realm, { ...signedIn.user, roles: current.session.roles });
+  const { name, email, roles } = userClaims(realm, { ...signedIn.user, roles: current.roles });
   return json({ sub: signedIn.user.id, name, email, roles });
 }

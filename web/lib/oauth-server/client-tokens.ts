@@ -7,6 +7,7 @@ import { TOKEN_ALGORITHM } from "#authorizer/tokens/keys.ts";
 import { publicKeys, signingKey } from "../keys/signing-keys.ts";
 import { issuerOf } from "../sessions/claims.ts";
 import type { ClientGrant } from "../sessions/records.ts";
+import { sessionIdIn } from "../sessions/sid.ts";
 import type { SignedIn } from "../sessions/signed-in.ts";
 import { claimsFor, sign } from "../sessions/tokens.ts";
 import { audienceFor, type Client } from "./clients.ts";
@@ -41,7 +42,7 @@ export async function readAccessToken(realm: Realm, token: string): Promise<{ si
   const keys = createLocalJWKSet(await publicKeys(realm));
   const options = { algorithms: [TOKEN_ALGORITHM], issuer: issuerOf(realm), typ: ACCESS_TOKEN_TYPE };
   const sid = (await jwtVerify(token, keys, options).catch(() => undefined))?.payload.sid;
-  return typeof sid === "string" ? { sid } : undefined;
+  return typeof sid === "string" ? { sid: sessionIdIn(sid) } : undefined;
 }
 
 export interface TokenRequest {

@@ -3,6 +3,7 @@
 import { realmsOf } from "#authorizer/policy/rules.ts";
 import { RESOURCE_METADATA_PATH, SERVER_METADATA_PATH } from "#authorizer/stack/declared.ts";
 import { authPath, REALMS, type Realm } from "#authorizer/stack/realms.ts";
+import { admission } from "#runtime/support/admission.ts";
 import { guardContext } from "#runtime/support/guard-context.ts";
 import { clientListing } from "../config/client-listing.ts";
 import { baseUrl } from "../config/settings.ts";
@@ -43,7 +44,7 @@ export async function resourceMetadata(path: string): Promise<object> {
   const { rule } = route
     ? await guardContext().verifier.judge({ method: "GET", path: route, header: () => undefined })
     : {};
-  const admitted = Array.isArray(rule?.allow) ? realmsOf(rule.allow) : REALMS.toReversed();
+  const admitted = Array.isArray(rule?.allow) ? realmsOf(rule.allow) : admission().realms.toReversed();
   const { ids, agentRealms = [] } = clientListing() ?? {};
   const withClients = admitted.filter((realm) => ids?.[realm].length);
   const realms = new Set([...withClients.filter((realm) => agentRealms.includes(realm)), ...withClients]);

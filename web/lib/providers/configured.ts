@@ -1,12 +1,14 @@
-// Which providers a stack has. Nothing here calls one, or reads a secret.
+// Which providers a stack has. Nothing here calls one, or reads its secret.
 
 import { bareIssuer, type DeclaredProvider } from "#authorizer/stack/declared.ts";
 import { PROVIDER_IDS, type Realm } from "#authorizer/stack/realms.ts";
 import { optionalVariable } from "#runtime/support/environment.ts";
 import { digest } from "../store/digest.ts";
+import { membersOf } from "../users/members.ts";
 
 export interface ConfiguredProvider {
   id: string;
+  realm: Realm;
   /** On its button. */
   label: string;
   /** In messages and the audit log. */
@@ -25,8 +27,8 @@ function builtIn(realm: Realm): ConfiguredProvider[] {
   const [id, name] = [PROVIDER_IDS[realm], BUILT_IN_NAMES[realm]];
   if (!optionalVariable(`${id.toUpperCase()}_CLIENT_ID`)) return [];
   return realm === "public"
-    ? [{ id, name, label: name, admissionHash: id }]
-    : [{ id, name, label: "Microsoft", admissionHash: hashOf(optionalVariable("MICROSOFT_TENANT_ID")) }];
+    ? [{ id, realm, name, label: name, admissionHash: id }]
+    : [{ id, realm, name, label: "Microsoft", admissionHash: hashOf(optionalVariable("MICROSOFT_TENANT_ID")) }];
 }
 
 export function providersOf(realm: Realm): ConfiguredProvider[] {
@@ -37,6 +39,7 @@ export function providersOf(realm: Realm): ConfiguredProvider[] {
       const { id, name = id, issuer, require = {} } = declared;
       return {
         id,
+        realm,
         name,
         label: name,
         admissionHash: hashOf(bareIssuer(issuer), Object.entries(require).sort()),
@@ -49,3 +52,7 @@ export function providersOf(realm: Realm): ConfiguredProvider[] {
 /** A record that names no provider is GitHub's or Entra's. */
 export const findProvider = (realm: Realm, id: string = PROVIDER_IDS[realm]): ConfiguredProvider | undefined =>
   providersOf(realm).find((provider) => provider.id === id);
+
+/** Whether users' roles depend on what this provider says of them, so that it is asked again while they are signed in. */
+export const isRechecked = async ({ id, realm }: ConfiguredProvider): Promise<boolean> =>
+  realm === "internal" || (await membersOf(realm)).asksForMemberships(id);

@@ -9,18 +9,22 @@ import type { SignInRequest } from "./provider.ts";
 const GOOGLE = "https://accounts.google.com";
 const COGNITO = /^https:\/\/cognito-idp\.[\w-]+\.amazonaws\.com\//;
 
-function scopesFor({ realm, rolesClaim, scopes }: DeclaredProvider, { scopes_supported: listed }: Metadata): string[] {
+function scopesFor(
+  { rolesClaim, scopes }: DeclaredProvider,
+  { scopes_supported: listed }: Metadata,
+  asked: SignInRequest,
+): string[] {
   if (scopes) return [...new Set(["openid", ...scopes])];
-  const forStaff = realm === "internal" ? ["offline_access", rolesClaim?.split(".")[0] ?? []].flat() : [];
+  const forRoles = asked.isRechecked ? ["offline_access", rolesClaim?.split(".")[0] ?? []].flat() : [];
   const offered = listed ?? ["profile", "email", "offline_access"];
-  return [...new Set(["openid", ...["profile", "email", ...forStaff].filter((scope) => offered.includes(scope))])];
+  return [...new Set(["openid", ...["profile", "email", ...forRoles].filter((scope) => offered.includes(scope))])];
 }
 
 function parametersFor(declared: DeclaredProvider, metadata: Metadata, asked: SignInRequest): Record<string, string> {
-  const scopes = scopesFor(declared, metadata);
+  const scopes = scopesFor(declared, metadata, asked);
   const isGoogle = bareIssuer(declared.issuer) === GOOGLE;
   // Google has a parameter of its own in place of the scope offline_access.
-  const access_type = isGoogle && declared.realm === "internal" ? "offline" : "";
+  const access_type = isGoogle && asked.isRechecked ? "offline" : "";
   const offersChoice = isGoogle || metadata.prompt_values_supported?.includes("select_account");
   const prompts = [
     offersChoice && "select_account",

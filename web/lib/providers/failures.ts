@@ -12,6 +12,7 @@ const FAILURES = {
   "unverified-address":
     "GitHub needs you to verify your primary e-mail address first. Do that in your GitHub settings.",
   blocked: "An administrator has blocked this account. Ask them to lift the block.",
+  "being-deleted": "That account is being deleted. In a minute you can sign in as a new user.",
   "too-many-roles": "That account has more roles than a cookie can hold. Ask an administrator to remove some.",
   "bad-credentials":
     "The provider did not accept this site's client id, secret or callback URL. Whoever runs the site needs to check them.",

@@ -2,7 +2,8 @@
 import type { JWTPayload } from "jose";
 import { type RequiredClaims, unmetClaim } from "#authorizer/stack/declared.ts";
 import { Problem, problemIn } from "#runtime/support/problem.ts";
-import { cleanAddress, cleanName } from "../users/labels.ts";
+import { cleanAddress, cleanName, cleanPicture } from "../users/labels.ts";
+import { type MemberList, membersOf } from "../users/members.ts";
 import type { Identity } from "../users/records.ts";
 import type { ConfiguredProvider } from "./configured.ts";
 import { badIdToken, providerDown, TokenEndpointError } from "./errors.ts";
@@ -47,6 +48,12 @@ function endsSession(error: unknown): boolean {
   return true;
 }
 
+/** Returns the address that these claims say is verified. Amazon Cognito says so as text. */
+const verifiedIn = (claims: JWTPayload | undefined): string[] =>
+  typeof claims?.email === "string" && (claims.email_verified === true || claims.email_verified === "true")
+    ? [claims.email]
+    : [];
+
 export class OpenIdProvider implements Provider {
   readonly #provider: ConfiguredProvider;
   readonly #settings: OpenIdSettings;
@@ -76,13 +83,19 @@ export class OpenIdProvider implements Provider {
     return { identity, refreshToken, authenticatedAt };
   }
 
-  async recheck(refreshToken: string, keep: (next: string) => Promise<void>): Promise<RecheckResult> {
+  async recheck(
+    refreshToken: string,
+    keep: (next: string) => Promise<void>,
+    held: string[] = [],
+  ): Promise<RecheckResult> {
     try {
       const parameters = { refresh_token: refreshToken, ...this.#settings.refreshParameters };
       const tokens = await this.#tokens("refresh_token", parameters);
       if (tokens.refreshToken && tokens.refreshToken !== refreshToken) await keep(tokens.refreshToken);
       const { accessToken, idToken } = tokens;
-      return await (idToken ? this.#recheckByIdToken(accessToken, idToken) : this.#recheckByUserinfo(accessToken));
+      return await (idToken
+        ? this.#recheckByIdToken(accessToken, idToken)
+        : this.#recheckByUserinfo(accessToken, held));
     } catch (error) {
       if (endsSession(error)) return { kind: "refused" };
       throw error;
@@ -101,6 +114,14 @@ export class OpenIdProvider implements Provider {
     return this.#settings.metadata().catch((error: unknown) => {
       throw providerDown(this.#provider, error);
     });
+  }
+
+  #members(): Promise<MemberList> {
+    return membersOf(this.#provider.realm);
+  }
+
+  async #memberships(claims: JWTPayload | undefined): Promise<string[]> {
+    return (await this.#members()).keysMetBy(this.#provider.id, claims);
   }
 
   async #registration(): Promise<Registration> {
@@ -139,13 +160,16 @@ export class OpenIdProvider implements Provider {
   /** Returns who signed in, by the ID token, and by userinfo for what that lacks. */
   async #identity(accessToken: string, claims: JWTPayload): Promise<Identity> {
     const roles = this.#roles(claims);
+    const { id, declared } = this.#provider;
+    const addressCounts = Boolean(declared) && (await this.#members()).asksFor(id, "email", "emailDomain");
+    const mayLackRoles = !roles || (addressCounts && claims.email_verified === undefined);
     let userinfo: JWTPayload | undefined;
     let isPartial = false;
     try {
-      if (!roles || !claims.name || !claims.email) userinfo = await this.#userinfo(accessToken, claims);
+      if (mayLackRoles || !claims.name || !claims.email) userinfo = await this.#userinfo(accessToken, claims);
     } catch (error) {
       // A name and an address are only labels, so a sign-in goes on without them. It does not without its roles.
-      if (!roles) throw error;
+      if (mayLackRoles) throw error;
       isPartial = true;
     }
     const all = { ...userinfo, ...claims };
@@ -154,8 +178,12 @@ export class OpenIdProvider implements Provider {
       name: cleanName(all.name) ?? cleanName(all.preferred_username) ?? "",
       // An unverified address is left out: clients get it in their ID tokens, and some admit users by its domain.
       address: String(all.email_verified) === "false" ? undefined : cleanAddress(all.email),
+      picture: cleanPicture(all.picture),
       isPartial,
+      // Each source vouches for its own address alone, and Entra for none.
+      verifiedAddresses: declared ? verifiedIn(claims.email_verified === undefined ? userinfo : claims) : [],
       roles: roles ?? this.#roles(all) ?? [],
+      memberships: await this.#memberships(claims),
     };
   }
 
@@ -163,16 +191,24 @@ export class OpenIdProvider implements Provider {
     const claims = await this.#admittedClaims(accessToken, idToken);
     // A new ID token's silence, and userinfo's after it, mean that the user has no role.
     const roles = this.#roles(claims) ?? this.#roles(await this.#userinfo(accessToken, claims)) ?? [];
-    return { kind: "confirmed", accountId: this.#accountId(claims), roles };
+    return {
+      kind: "confirmed",
+      accountId: this.#accountId(claims),
+      roles,
+      memberships: await this.#memberships(claims),
+    };
   }
 
   /** Rechecks a user when no ID token came. Userinfo may never show a claim, so one that it lacks is only "untold". */
-  async #recheckByUserinfo(accessToken: string): Promise<RecheckResult> {
+  async #recheckByUserinfo(accessToken: string, held: string[]): Promise<RecheckResult> {
     const claims = await this.#userinfo(accessToken);
     if (unmetClaim(claims, this.#settings.require)) return { kind: "untold", concerns: "require" };
     const roles = this.#roles(claims);
-    if (!claims || !roles) return { kind: "untold", concerns: "roles" };
-    return { kind: "confirmed", accountId: this.#accountId(claims), roles };
+    const memberships = await this.#memberships(claims);
+    const showsAllHeld = held.every((key) => memberships.includes(key));
+    if (!claims || !roles || !showsAllHeld) return { kind: "untold", concerns: "roles" };
+    // Userinfo can keep a membership, but only an ID token gives one.
+    return { kind: "confirmed", accountId: this.#accountId(claims), roles, memberships: held };
   }
 
   #accountId(claims: JWTPayload): string {

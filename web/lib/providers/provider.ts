@@ -1,4 +1,4 @@
-import type { Identity } from "../users/records.ts";
+import type { Identity, Standing } from "../users/records.ts";
 
 export const PROVIDER_LIMIT_MS = 4000;
 
@@ -15,15 +15,18 @@ export interface Callback {
 export interface SignInRequest {
   nonce: string;
   afterSignOut: boolean;
+  /** Whether a refresh token is wanted. */
+  isRechecked: boolean;
   /** OpenID Connect's `max_age`, as a client asked for it. */
   maxAge?: number;
 }
 
 /** What a provider says of a signed-in user now. */
 export type RecheckResult =
-  | { kind: "confirmed"; accountId: string; roles: string[] }
+  /** `accountId` is absent where the token can be no other account's. */
+  | ({ kind: "confirmed"; accountId?: string } & Standing)
   | { kind: "refused" }
-  /** The user is still there, but the provider does not say with which roles, or that they still meet `require`. */
+  /** The user is still there, but the provider does not say with which roles or claims, or that they still meet `require`. */
   | { kind: "untold"; concerns: "roles" | "require" };
 
 /** Each call throws a `Problem` when the user may not sign in, or the provider gives no usable answer. */
@@ -31,8 +34,12 @@ export interface Provider {
   /** Where a sign-in begins, with the parameters that are this provider's own. */
   authorizationUrl(asked: SignInRequest): Promise<URL>;
   signIn(callback: Callback): Promise<{ identity: Identity; refreshToken?: string; authenticatedAt?: number }>;
-  /** @param keep Stores a new refresh token before anything else can fail, since the old one may now be spent. */
-  recheck?(refreshToken: string, keep: (next: string) => Promise<void>): Promise<RecheckResult>;
+  /**
+   * @param refreshToken GitHub has none, so there it is the sign-in's access token.
+   * @param keep Stores a new refresh token before anything else can fail, since the old one may now be spent.
+   * @param held The memberships that the last check found.
+   */
+  recheck(refreshToken: string, keep: (next: string) => Promise<void>, held?: string[]): Promise<RecheckResult>;
   /** The provider's own sign-out page, if it has one. */
   signOutUrl(idTokenHint?: string): Promise<string | undefined>;
 }

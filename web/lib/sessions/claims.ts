@@ -12,7 +12,13 @@ export interface Labelled {
 }
 
 export function userClaims(realm: Realm, { name, address, roles }: Labelled) {
-  return { iss: issuerOf(realm), name, email: address, roles: realm === "internal" ? roles : undefined };
+  // A public token has the claim only when there is a role in it.
+  return {
+    iss: issuerOf(realm),
+    name,
+    email: address,
+    roles: realm === "internal" || roles.length > 0 ? roles : undefined,
+  };
 }
 
 /** The header, the signature, the ids and times, and the longest audience, once encoded. */

@@ -1,4 +1,4 @@
-// How sessions end. Each ending begins with one write, from which `finisher.ts` completes what a fault cuts short.
+// How sessions end. Each ending begins with one write, from which the finisher completes what a fault cuts short.
 
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { Problem, report } from "#runtime/support/problem.ts";
@@ -6,11 +6,12 @@ import type { Ending } from "../users/ending.ts";
 import { type User, users } from "../users/records.ts";
 import { type Session, sessionEnd, sessions } from "./records.ts";
 import { mustBeListed, revoke } from "./revocation-list.ts";
+import { sidOf } from "./sid.ts";
 import { closeUpstream } from "./upstream.ts";
 
 const ENDED_AT_ONCE = 10;
 /** How long a request spends on a user's sessions that have a token, and then on the rest. */
-const REVOKING_LIMIT_MS = 15_000;
+export const REVOKING_LIMIT_MS = 15_000;
 const CLEARING_LIMIT_MS = 2000;
 
 /** Returns the session as marked, with all the tokens that it will ever have; or undefined if it is gone. */
@@ -27,20 +28,26 @@ export async function endSession(realm: Realm, id: string, ending: Ending): Prom
   if (!seen) return;
   const session = await mark(realm, seen, ending);
   if (!session) return;
-  await revoke(realm, id, session.tokensExpireAt);
-  if (realm === "internal") await closeUpstream(session);
+  await revoke(realm, sidOf(id, session.tokenSeries), session.tokensExpireAt);
+  await closeUpstream(realm, session, ending);
   await sessions(realm).delete(id);
 }
 
 /** Returns the ending that the user's record has for this session, if it has one. */
 export function endingByUser(user: User, { signedInAt }: Session): Ending | undefined {
-  const { blocked, sessionsEndedAt = 0, sessionsEnding } = user;
+  const { blocked, isDeleted, sessionsEndedAt = 0, sessionsEnding } = user;
   if (signedInAt < sessionsEndedAt) return sessionsEnding;
+  // A clock that is ahead may date a sign-in after the deletion that overtook it.
+  if (isDeleted) return { cause: "deleted" };
   return blocked ? { cause: "blocked" } : undefined;
 }
 
 /** Does `work` for each item, a few at once. Returns false if the time ran out first. */
-async function forEachWithin<T>(limitMs: number, items: T[], work: (item: T) => Promise<void>): Promise<boolean> {
+export async function forEachWithin<T>(
+  limitMs: number,
+  items: T[],
+  work: (item: T) => Promise<void>,
+): Promise<boolean> {
   const deadline = performance.now() + limitMs;
   for (let from = 0; from < items.length; from += ENDED_AT_ONCE) {
     if (performance.now() > deadline) return false;
@@ -88,27 +95,39 @@ export class SessionSweep {
 export const tooManySessions = (): Problem =>
   new Problem(503, "too-many-sessions", "The user has too many sessions to end in one go.");
 
-const ENDS_BY_ITSELF = "The change is stored, and the sessions that are left will end by themselves.";
+/** Does what follows a write. If that fails, the error says that the finisher will do it. */
+export async function orLeftToFinisher(whatFollows: string, work: () => Promise<unknown>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    const { status, reason, message } = report(error);
+    throw new Problem(status, reason, `The change is stored, and ${whatFollows}. ${message}`);
+  }
+}
 
-/**
- * Ends all of a user's sessions. From the write to the user's record on, no earlier sign-in gets a token.
- * @param changes To the user's record, in that same write.
- */
+/** Returns the change to a user's record from which on no earlier sign-in gets a token. */
+export const allSessionsEnding = (ending: Ending): Partial<User> => ({
+  sessionsEndedAt: Date.now(),
+  sessionsEnding: ending,
+  isRevoking: true,
+});
+
+/** Ends the sessions of a user whose record has that change. */
+export async function sweepSessions(realm: Realm, user: User, ending: Ending): Promise<void> {
+  const sweep = new SessionSweep(realm, user, () => ending);
+  await orLeftToFinisher("the sessions that are left will end by themselves", async () => {
+    if (!(await sweep.revokeTokens(REVOKING_LIMIT_MS))) throw tooManySessions();
+  });
+  await sweep.clearRest(CLEARING_LIMIT_MS).catch(report);
+}
+
+/** @param changes To the user's record, in the write that ends their sessions. */
 export async function endAllSessions(
   realm: Realm,
   userId: string,
   ending: Ending,
   changes: Partial<User> = {},
 ): Promise<void> {
-  const begun = { sessionsEndedAt: Date.now(), sessionsEnding: ending, isRevoking: true };
-  const user = await users(realm).update(userId, { ...changes, ...begun });
-  if (!user) return;
-  const sweep = new SessionSweep(realm, user, () => ending);
-  try {
-    if (!(await sweep.revokeTokens(REVOKING_LIMIT_MS))) throw tooManySessions();
-  } catch (error) {
-    const { status, reason, message } = report(error);
-    throw new Problem(status, reason, `${ENDS_BY_ITSELF} ${message}`);
-  }
-  await sweep.clearRest(CLEARING_LIMIT_MS).catch(report);
+  const user = await users(realm).update(userId, { ...changes, ...allSessionsEnding(ending) });
+  if (user) await sweepSessions(realm, user, ending);
 }

@@ -1,6 +1,7 @@
 // A provider that rotates its refresh tokens has spent the old one by the time that we hold the new one.
 import { setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
+import type { Realm } from "#authorizer/stack/realms.ts";
 import { perInstance } from "#runtime/support/per-instance.ts";
 import { decryptFromStorage, encryptForStorage } from "../keys/encryption.ts";
 import { type Upstream, upstreams } from "./upstream.ts";
@@ -13,16 +14,20 @@ const PAUSE_MS = 100;
 const unstored = (): LRUCache<string, string> =>
   perInstance("unstored refresh tokens", () => new LRUCache<string, string>({ max: 1000 }));
 
-export const refreshTokenOf = async ({ sealedRefreshToken }: Upstream): Promise<string> =>
-  unstored().get(sealedRefreshToken) ?? decryptFromStorage("internal", sealedRefreshToken);
+export const refreshTokenOf = async (realm: Realm, { sealedRefreshToken }: Upstream): Promise<string> =>
+  unstored().get(sealedRefreshToken) ?? decryptFromStorage(realm, sealedRefreshToken);
 
 /** Waits out a short outage. After a longer one, this instance still has the token for the session's next check. */
-export async function keepRefreshToken({ id, sealedRefreshToken }: Upstream, next: string): Promise<void> {
+export async function keepRefreshToken(
+  realm: Realm,
+  { id, sealedRefreshToken }: Upstream,
+  next: string,
+): Promise<void> {
   unstored().set(sealedRefreshToken, next);
-  const changes = { sealedRefreshToken: await encryptForStorage("internal", next) };
+  const changes = { sealedRefreshToken: await encryptForStorage(realm, next) };
   for (const deadline = performance.now() + KEEP_TRYING_MS; ; await sleep(PAUSE_MS)) {
     try {
-      await upstreams.update(id, changes, { sealedRefreshToken });
+      await upstreams(realm).update(id, changes, { sealedRefreshToken });
       unstored().delete(sealedRefreshToken);
       return;
     } catch (error) {

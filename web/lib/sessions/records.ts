@@ -6,6 +6,7 @@ import { secretFingerprint } from "../keys/encryption.ts";
 import { findProvider } from "../providers/configured.ts";
 import { Records, type Stored } from "../store/records.ts";
 import type { Ending } from "../users/ending.ts";
+import type { Standing } from "../users/records.ts";
 
 /** What a user has let a declared client do. */
 export interface ClientGrant {
@@ -19,15 +20,14 @@ export interface ClientGrant {
 }
 
 /** What a sign-in has established. A command line's or a client's session inherits it from the session that approved it. */
-export interface SignInFacts {
+export interface SignInFacts extends Standing {
   /** The user's name. */
   personName: string;
   client: "browser" | "cli" | "declared";
   signedInAt: number;
   /** The provider's `auth_time`, if it gave one. It is earlier where the provider had a session of its own. */
   authenticatedAt?: number;
-  /** As at `checkedAt`. Later ones are in the upstream record. */
-  roles: string[];
+  /** When the provider gave this standing. A later one is in the upstream record. */
   checkedAt: number;
   /** Set when the provider cannot be asked for the roles again. */
   endsAt?: number;
@@ -55,6 +55,8 @@ export interface Session extends Stored, SignInFacts {
   expiresAt: string;
   /** The latest `exp` of its tokens, in seconds. */
   tokensExpireAt?: number;
+  /** Which of its user's series its tokens belong to. */
+  tokenSeries?: number;
   grant?: ClientGrant;
   /** The serial number of the client's current refresh token, and which request made it, and when. */
   refreshTurn?: number;
@@ -114,13 +116,4 @@ export async function noteActivity(realm: Realm, session: Session): Promise<Sess
   if (sessionIdleEnd(session, idleSeconds) - Date.now() > idleSeconds * 1000 - step) return session;
   const changes = { ...idleLimitFromNow(realm), fingerprint: await secretFingerprint(realm) };
   return sessions(realm).update(session.id, changes, { ending: undefined });
-}
-
-/** Notes a token's end before it is handed out, so that it can be revoked. Returns false if the session has ended. */
-export async function noteToken(realm: Realm, session: Session | undefined, exp: number): Promise<boolean> {
-  if (!session || session.ending) return false;
-  const { id, tokensExpireAt } = session;
-  if (exp <= (tokensExpireAt ?? 0)) return true;
-  if (await sessions(realm).update(id, { tokensExpireAt: exp }, { tokensExpireAt, ending: undefined })) return true;
-  return noteToken(realm, await sessions(realm).get(id), exp);
 }

@@ -22,9 +22,11 @@ export async function signOutSession(realm: Realm, id: string): Promise<void> {
   const session = await sessions(realm).get(id);
   const keptUntil = (session?.approvedAt ?? 0) + OUTLIVES_SIGN_OUT_MS;
   if (session && keptUntil > Date.now()) {
-    if (realm === "internal") await shareUpstream(session);
+    await shareUpstream(realm, session);
     const expiresAt = new Date(keptUntil).toISOString();
-    await signedOutApprovers(realm).create({ id, expiresAt, session: { ...session, token: undefined } });
+    // No name is kept here, since deleting the user would not find it.
+    const kept = { ...session, token: undefined, personName: "", userAgent: undefined };
+    await signedOutApprovers(realm).create({ id, expiresAt, session: kept });
   }
   await endSession(realm, id, { cause: "sign-out" });
 }

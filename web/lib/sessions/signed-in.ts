@@ -8,6 +8,7 @@ import { type User, users } from "../users/records.ts";
 import { signedSessionToken } from "./cookies.ts";
 import { endingByUser, endSession } from "./endings.ts";
 import { fitsConfig, noteActivity, type Session, sessionEnd, sessions } from "./records.ts";
+import { sessionIdIn } from "./sid.ts";
 
 export interface SignedIn {
   session: Session;
@@ -37,8 +38,9 @@ export async function liveOrEnd(realm: Realm, session: Session | undefined): Pro
   return sessionEnd(realm, session) > Date.now() ? { session, user } : undefined;
 }
 
-export const liveSession = async (realm: Realm, id: string): Promise<SignedIn | undefined> =>
-  liveOrEnd(realm, await sessions(realm).get(id));
+/** @param sid A token's, or the session's own id. */
+export const liveSession = async (realm: Realm, sid: string): Promise<SignedIn | undefined> =>
+  liveOrEnd(realm, await sessions(realm).get(sessionIdIn(sid)));
 
 /** Returns the session after this use has moved its idle limit on, or undefined if it has just ended. */
 export async function afterActivity(realm: Realm, signedIn: SignedIn): Promise<SignedIn | undefined> {

@@ -5,48 +5,75 @@ import { toSeconds } from "#authorizer/support/time.ts";
 import { TOKEN_ALGORITHM } from "#authorizer/tokens/keys.ts";
 import { baseUrl, tokenSettings } from "../config/settings.ts";
 import { type SigningKey, signingKey } from "../keys/signing-keys.ts";
-import { userClaims } from "./claims.ts";
+import { firstRoleEnd, roleSourcesOf, rolesFrom } from "../roles/held.ts";
+import { withBoundLogin } from "../roles/logins.ts";
+import { fitsCookie, userClaims } from "./claims.ts";
 import { tokenCookie } from "./cookies.ts";
-import { noteToken, type Session, sessionEnd } from "./records.ts";
-import { authenticateSession, type SignedIn } from "./signed-in.ts";
-import { recheckRolesIfDue, staffTokenTimes } from "./staff-roles.ts";
+import { endSession } from "./endings.ts";
+import { checkedTokenTimes, recheckRolesIfDue } from "./provider-checks.ts";
+import { sessionEnd } from "./records.ts";
+import { sidOf } from "./sid.ts";
+import { authenticateSession, liveSession, type SignedIn } from "./signed-in.ts";
+import { noteToken } from "./token-series.ts";
+import { dependsOnProvider } from "./upstream.ts";
 
 export interface IssuedToken {
   token: string;
   expiresIn: number;
 }
 
-/** A session with its current roles, and the times that a token for it may have. */
-export interface CurrentSession {
-  session: Session;
+/** The roles that a session has now, and the times that a token with them may have. */
+export interface CurrentRoles {
+  roles: string[];
   iat: number;
   exp: number;
 }
 
-/** Rechecks a staff session's roles if that is due. Returns the session with them, or undefined if it has ended. */
-export async function withCurrentRoles(realm: Realm, signedIn: SignedIn): Promise<CurrentSession | undefined> {
-  const checked = realm === "internal" ? await recheckRolesIfDue(signedIn) : signedIn.session;
+/** Asks the provider again if that is due. Returns undefined if the session has ended. */
+export async function currentRolesOf(realm: Realm, signedIn: SignedIn): Promise<CurrentRoles | undefined> {
+  const { session } = signedIn;
+  const checked = await recheckRolesIfDue(realm, signedIn);
   if (!checked) return undefined;
+  const user = await withBoundLogin(signedIn.user, "earlier");
   const now = toSeconds(Date.now());
-  const times =
-    realm === "internal" ? staffTokenTimes(checked, now) : { iat: now, exp: now + tokenSettings().tokenTtlSeconds };
-  const session = { ...signedIn.session, roles: checked.roles };
-  const exp = Math.min(times.exp, toSeconds(sessionEnd(realm, session)));
-  return exp > now ? { session, iat: times.iat, exp } : undefined;
+  const sources = await roleSourcesOf(realm, user, checked);
+  const roles = rolesFrom(sources);
+  if (roles.length > 0 && !fitsCookie(realm, { ...user, roles })) {
+    return void (await endSession(realm, session.id, { cause: "too-many-roles" }));
+  }
+  const times = dependsOnProvider(realm, checked)
+    ? checkedTokenTimes(checked, now)
+    : { iat: now, exp: now + tokenSettings().tokenTtlSeconds };
+  // A role that runs out needs no revocation, since no token outlasts it.
+  const exp = Math.min(times.exp, toSeconds(sessionEnd(realm, session)), firstRoleEnd(sources));
+  return exp > now ? { roles, iat: times.iat, exp } : undefined;
 }
 
 export const sign = ({ kid, privateKey }: SigningKey, claims: JWTPayload, typ = "JWT"): Promise<string> =>
   new SignJWT(claims).setProtectedHeader({ alg: TOKEN_ALGORITHM, typ, kid }).sign(privateKey);
 
+type SessionClaims = JWTPayload & { exp: number };
+
 /** Returns the claims of a token that can be revoked from now on, or undefined if the session has ended. */
-export async function claimsFor(realm: Realm, signedIn: SignedIn, aud: string) {
-  const current = await withCurrentRoles(realm, signedIn);
+export async function claimsFor(realm: Realm, signedIn: SignedIn, aud: string): Promise<SessionClaims | undefined> {
+  const { session, user } = signedIn;
+  const current = await currentRolesOf(realm, signedIn);
   if (!current) return undefined;
-  const { session, iat, exp } = current;
-  const isRevocable = await noteToken(realm, session, exp);
-  if (!isRevocable) return undefined;
-  const labels = userClaims(realm, { ...signedIn.user, roles: session.roles });
-  return { ...labels, aud, sub: session.userId, sid: session.id, iat, exp };
+  const { roles, iat, exp } = current;
+  const outcome = await noteToken(realm, session, user, exp);
+  if (outcome === "ended") return undefined;
+  if (outcome === "outdated") {
+    const again = await liveSession(realm, session.id);
+    return again && claimsFor(realm, again, aud);
+  }
+  return {
+    ...userClaims(realm, { ...user, roles }),
+    aud,
+    sub: user.id,
+    sid: sidOf(session.id, user.tokenSeries),
+    iat,
+    exp,
+  };
 }
 
 /** Returns a signed token, or undefined if the session has ended. */

@@ -6,12 +6,14 @@ import { report } from "#runtime/support/problem.ts";
 import { declarationOf } from "../config/secrets.ts";
 import { baseUrl } from "../config/settings.ts";
 import { secretFingerprint } from "../keys/encryption.ts";
-import type { ConfiguredProvider } from "../providers/configured.ts";
+import { type ConfiguredProvider, isRechecked } from "../providers/configured.ts";
 import { connect } from "../providers/connect.ts";
 import type { Callback } from "../providers/provider.ts";
+import { rolesOf } from "../roles/held.ts";
+import { withBoundLogin } from "../roles/logins.ts";
 import { fitsCookie, tooManyRoles } from "../sessions/claims.ts";
 import { openUpstream } from "../sessions/upstream.ts";
-import { rememberUser } from "../users/records.ts";
+import { rememberUser } from "../users/remember.ts";
 import { currentAttempt } from "./attempt.ts";
 
 /** Redeems the code at the provider, stores the user, and notes what Better Auth is to put in the session. */
@@ -19,11 +21,13 @@ async function redeemAndStoreUser(realm: Realm, provider: ConfiguredProvider, ca
   const now = Date.now();
   const { identity, refreshToken, authenticatedAt } = await connect(provider).signIn(callback);
   if (!fitsCookie(realm, identity)) throw tooManyRoles();
-  const { email, name } = await rememberUser(realm, provider, identity);
-  const confirmed = { signedInAt: now, roles: identity.roles, checkedAt: now };
+  const user = await withBoundLogin(await rememberUser(realm, provider, identity), "just-now");
+  if (!fitsCookie(realm, { ...user, roles: await rolesOf(realm, user) })) throw tooManyRoles();
+  const { email, name } = user;
+  const confirmed = { signedInAt: now, roles: identity.roles, memberships: identity.memberships, checkedAt: now };
   currentAttempt().facts = {
     ...confirmed,
-    ...(realm === "internal" && (await openUpstream(confirmed, refreshToken))),
+    ...((await isRechecked(provider)) && (await openUpstream(realm, confirmed, refreshToken))),
     authenticatedAt: authenticatedAt && Math.min(authenticatedAt, now),
     personName: name,
     client: "browser",

@@ -31,6 +31,7 @@ async function create(realm: Realm) {
         signedInAt: ownField("number"),
         authenticatedAt: ownField("number"),
         roles: ownField("string[]"),
+        memberships: ownField("string[]"),
         checkedAt: ownField("number"),
         endsAt: ownField("number"),
         upstreamId: ownField("string"),

@@ -11,6 +11,7 @@ import type { ConfiguredProvider } from "../providers/configured.ts";
 import { connect } from "../providers/connect.ts";
 import { clearingCookies, settingSignedOutMark, withCookies } from "../sessions/cookies.ts";
 import { endAllSessions } from "../sessions/endings.ts";
+import { sessionIdIn } from "../sessions/sid.ts";
 import { signOutSession } from "../sessions/sign-out.ts";
 import { authenticateSession } from "../sessions/signed-in.ts";
 import { logoutHintIn } from "./logout-hint.ts";
@@ -41,7 +42,7 @@ async function ownSession(
 }
 
 /** A script gets JSON, and a plain form is led back to the site. */
-async function signedOut(realm: Realm, request: Request): Promise<Response> {
+export async function signedOut(realm: Realm, request: Request): Promise<Response> {
   const form = await formIn(request);
   const answer = form ? redirect(returnAddress(request, form.get("next")), 303) : json({ success: true });
   // A bearer's sign-out says nothing of the cookies that came with it.
@@ -51,7 +52,7 @@ async function signedOut(realm: Realm, request: Request): Promise<Response> {
 
 export async function signOut(realm: Realm, request: Request): Promise<Response> {
   const own = await ownSession(realm, request);
-  if (own) await signOutSession(realm, own.sid);
+  if (own) await signOutSession(realm, sessionIdIn(own.sid));
   // A browser is signed out once its cookies are gone. A bearer must not be told so when nothing was ended.
   return own || bearerOf(request) === undefined ? signedOut(realm, request) : notSignedIn(realm);
 }

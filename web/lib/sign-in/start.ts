@@ -9,7 +9,7 @@ import { onThisSite } from "#runtime/http/same-site.ts";
 import { Problem, report } from "#runtime/support/problem.ts";
 import { baseUrl } from "../config/settings.ts";
 import { RATES, refuseOverLimit } from "../http/rate-limit.ts";
-import { type ConfiguredProvider, findProvider, providersOf } from "../providers/configured.ts";
+import { type ConfiguredProvider, findProvider, isRechecked, providersOf } from "../providers/configured.ts";
 import { connect } from "../providers/connect.ts";
 import { signedOutCookieName, withCookies } from "../sessions/cookies.ts";
 import { digest } from "../store/digest.ts";
@@ -56,7 +56,12 @@ async function beginSignIn(
   });
   const begun = new URL(String(response.url)).searchParams;
   const afterSignOut = cookieValues((name) => request.headers.get(name), signedOutCookieName(realm)).length > 0;
-  const asked = { nonce: nonceFor(begun.get("state")), afterSignOut, maxAge: maxAgeBefore(realm, callbackURL) };
+  const asked = {
+    nonce: nonceFor(begun.get("state")),
+    afterSignOut,
+    isRechecked: await isRechecked(provider),
+    maxAge: maxAgeBefore(realm, callbackURL),
+  };
   const url = await connect(provider).authorizationUrl(asked);
   for (const name of SET_BY_BETTER_AUTH) url.searchParams.set(name, String(begun.get(name)));
   return { url: url.href, cookies: headers.getSetCookie() };

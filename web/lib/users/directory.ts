@@ -45,8 +45,9 @@ export async function listInDirectory(realm: Realm, user: Labelled): Promise<voi
   await authTable.put(byName);
 }
 
-export async function unlistFromDirectory(realm: Realm, before: Labelled, after: Labelled): Promise<void> {
-  const current = entriesFor(realm, after);
+/** @param after The labels whose entries stay. */
+export async function unlistFromDirectory(realm: Realm, before: Labelled, after?: Labelled): Promise<void> {
+  const current = after ? entriesFor(realm, after) : [];
   const stale = entriesFor(realm, before).filter(
     ({ pk, sk }) => !current.some((kept) => kept.pk === pk && kept.sk === sk),
   );

@@ -1,24 +1,34 @@
 import type { Realm } from "#authorizer/stack/realms.ts";
 import type { Actor } from "#runtime/store/actor.ts";
-import { Problem } from "#runtime/support/problem.ts";
 import { digest } from "../store/digest.ts";
 import { Records, type Stored } from "../store/records.ts";
-import { listInDirectory, unlistFromDirectory } from "./directory.ts";
+import type { Access } from "./access.ts";
 import type { Ending } from "./ending.ts";
+import type { Labels } from "./search-terms.ts";
+
+/** What a provider confirms at each check. */
+export interface Standing {
+  /** The provider's own roles, which only staff have. */
+  roles: string[];
+  /** The keys of the organisations, teams and claims in `members` that the user has. */
+  memberships?: string[];
+}
 
 /** What a provider says of a user. Only `accountId` identifies them. */
-export interface Identity {
+export interface Identity extends Standing {
   accountId: string;
   name: string;
   address?: string;
   login?: string;
+  picture?: string;
   /** A label that is missing could not be read just now, so the stored one stands. */
   isPartial?: boolean;
-  roles: string[];
+  /** Those that the provider says it has verified. */
+  verifiedAddresses: string[];
 }
 
-/** Better Auth's user. */
-export interface User extends Stored {
+/** Better Auth's user. Its standing is as last seen, for the admin pages: a token's comes from its own session. */
+export interface User extends Stored, Standing, Partial<Access> {
   name: string;
   /** Made up from the id, because Better Auth needs an address and would link accounts that share one. */
   email: string;
@@ -27,8 +37,13 @@ export interface User extends Stored {
   address?: string;
   /** GitHub's, as at the last sign-in. The first two releases stored none. */
   login?: string;
-  /** As last seen, for the admin page. A token's roles come from its own session. */
-  roles: string[];
+  picture?: string;
+  /** The keys of their verified addresses, as at the last sign-in. */
+  addressKeys?: string[];
+  /** The keys of the logins in `members` that are bound to this user. */
+  loginKeys?: string[];
+  /** Its id. Earlier releases stored none. */
+  provider?: string;
   /** Absent means GitHub or Entra. */
   providerName?: string;
   blocked?: boolean;
@@ -38,12 +53,26 @@ export interface User extends Stored {
   sessionsEnding?: Ending;
   /** Set until those sessions' tokens are all on the revocation list. */
   isRevoking?: boolean;
+  /** New at each change of their `Access`, so that no change is lost to another. */
+  accessRevision?: string;
+  accessChangedBy?: Actor;
+  /** Counts the times that a role was taken or cut short. Tokens of an earlier series are revoked. */
+  tokenSeries?: number;
+  /** Set until they all are. */
+  isTakingRole?: boolean;
+  /** The record of a deleted user stays without its labels, for their block and to keep their name out of the audit log. */
+  isDeleted?: boolean;
+  /** When they were last deleted. It stays if they sign in again. */
+  deletedAt?: string;
+  deletedBy?: Actor;
+  /** Set until the directory's entries that were made of these are gone. */
+  labelsToErase?: Labels;
   lastSignInAt: string;
   createdAt: string;
   updatedAt: string;
 }
 
-interface Account extends Stored {
+export interface Account extends Stored {
   providerId: string;
   accountId: string;
   userId: string;
@@ -56,50 +85,4 @@ export const users = (realm: Realm): Records<User> => new Records(realm, "user")
 /** The token's `sub`. It follows from the provider's id, so simultaneous first sign-ins make one user. */
 export const userIdOf = (realm: Realm, accountId: string): string => digest(`${realm} ${accountId}`).slice(0, 32);
 
-async function ensureAccount(realm: Realm, account: Omit<Account, "id">): Promise<void> {
-  const accounts = new Records<Account>(realm, "account");
-  const { userId: id, providerId } = account;
-  const known = await accounts.get(id);
-  if (!known) await accounts.create({ id, ...account });
-  // The config has given the same issuer another id.
-  else if (known.providerId !== providerId) await accounts.update(id, { providerId });
-}
-
-/**
- * Stores a user and their account before Better Auth looks for them. Each step can be repeated, so a sign-in that
- * was cut short is mended by the next.
- */
-export async function rememberUser(
-  realm: Realm,
-  provider: { id: string; name: string },
-  identity: Identity,
-): Promise<User> {
-  const { accountId, login, roles } = identity;
-  const id = userIdOf(realm, accountId);
-  const known = await users(realm).get(id);
-  if (known?.blocked) throw new Problem(403, "blocked", "An administrator has blocked this account.");
-
-  const now = new Date().toISOString();
-  const kept = identity.isPartial ? known : undefined;
-  const [name, address] = [identity.name || (kept?.name ?? ""), identity.address ?? kept?.address];
-  const seen = { name, address, login, roles, providerName: provider.name, lastSignInAt: now, updatedAt: now };
-  const user = {
-    id,
-    email: `${id.toLowerCase()}@${realm}.invalid`,
-    emailVerified: false,
-    createdAt: now,
-    ...known,
-    ...seen,
-  };
-  const isRelabelled = known?.name !== name || known.address !== address || known.login !== login;
-  if (isRelabelled) await listInDirectory(realm, user);
-  if (known || !(await users(realm).create(user))) await users(realm).update(id, seen);
-  if (known && isRelabelled) await unlistFromDirectory(realm, known, user);
-  await ensureAccount(realm, { providerId: provider.id, accountId, userId: id, createdAt: now, updatedAt: now });
-  return user;
-}
-
-export async function noteRoles(realm: Realm, user: User, roles: string[]): Promise<void> {
-  if (JSON.stringify(user.roles) === JSON.stringify(roles)) return;
-  await users(realm).update(user.id, { roles, updatedAt: new Date().toISOString() });
-}
+export const accountsOf = (realm: Realm): Records<Account> => new Records(realm, "account");

@@ -1,29 +1,46 @@
 import type { ReactNode } from "react";
 import { signInAddress } from "#authorizer/policy/refusals.ts";
-import type { Caller } from "#authorizer/tokens/caller.ts";
 import { brand } from "#runtime/support/brand.ts";
 import { homePath } from "#runtime/support/guard-context.ts";
-import { SignOutButtons, TokenEnd } from "#web/components/client/account.tsx";
+import { SignOutButtons } from "#web/components/client/account.tsx";
+import { DeleteOwnAccount } from "#web/components/client/deletion.tsx";
 import { WhileSignedIn } from "#web/components/client/session.tsx";
 import { Loaded } from "#web/components/loaded.tsx";
-import { Card, Facts, Name, Roles } from "#web/components/parts.tsx";
+import { Avatar, Card, Facts, Name, Roles } from "#web/components/parts.tsx";
+import { ProviderMark } from "#web/components/provider-mark.tsx";
 import { SignedIn } from "#web/components/signed-in.tsx";
 import { mayAdminister } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
-import { clientListing } from "#web/lib/config/client-listing.ts";
-import { grantList } from "./grants.tsx";
+import { findProvider } from "#web/lib/providers/configured.ts";
+import { OwnRequests } from "./own-requests.tsx";
+import { ownSessions } from "./own-sessions.tsx";
+import type { Shown } from "./shown-user.ts";
 
-export function Account({ caller, next }: { caller: Caller; next: string | undefined }): ReactNode {
+export function Account({ caller, session, user, next }: Shown & { next: string | undefined }): ReactNode {
+  const { realm, sub, name, roles } = caller;
+  const provider = findProvider(realm, session.provider);
   const facts = {
-    Name: <Name name={caller.name} />,
-    "E-mail": caller.email ?? <span className="muted">Not given</span>,
-    ...(caller.realm === "internal" && { Roles: <Roles roles={caller.roles} /> }),
-    "Token ends": <TokenEnd />,
+    Provider: provider && (
+      <span className="marked">
+        <ProviderMark provider={provider} />
+        {provider.label}
+      </span>
+    ),
+    ...((realm === "internal" || roles.length > 0) && { Roles: <Roles roles={roles} /> }),
   };
   return (
     <SignedIn caller={caller}>
       <WhileSignedIn>
         <Card title="You are signed in">
+          <div className="profile">
+            <Avatar name={name} picture={user.picture} />
+            <div>
+              <strong>
+                <Name name={name} />
+              </strong>
+              <div className="muted">{caller.email ?? "No e-mail address"}</div>
+            </div>
+          </div>
           <Facts facts={facts} />
           <div className="row">
             <a className="button primary" href={next ?? homePath()}>
@@ -35,9 +52,16 @@ export function Account({ caller, next }: { caller: Caller; next: string | undef
               </a>
             )}
           </div>
-          <SignOutButtons realm={caller.realm} sub={caller.sub} onTo={next && signInAddress(caller.realm, next)} />
+          <SignOutButtons realm={realm} sub={sub} onTo={next && signInAddress(realm, next)} />
         </Card>
-        {clientListing() && <Loaded>{() => grantList(caller)}</Loaded>}
+        <OwnRequests realm={realm} user={user} />
+        <Loaded>{() => ownSessions(realm, session)}</Loaded>
+        <Card title="Delete your account">
+          <p className="muted">This ends all your sessions, and erases your name, e-mail address and picture.</p>
+          <div className="row">
+            <DeleteOwnAccount />
+          </div>
+        </Card>
       </WhileSignedIn>
     </SignedIn>
   );

@@ -12,6 +12,6 @@ export function approvalFacts(caller: Caller, grant: ClientGrant | undefined): R
         <Name name={caller.name} /> <span className="muted">{caller.email}</span>
       </>
     ),
-    ...(caller.realm === "internal" && { "With roles": <Roles roles={caller.roles} /> }),
+    ...((caller.realm === "internal" || caller.roles.length > 0) && { "With roles": <Roles roles={caller.roles} /> }),
   };
 }

@@ -1,50 +1,55 @@
 import type { Metadata } from "next";
 import { headers } from "next/headers";
-import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { isRealm } from "#authorizer/stack/realms.ts";
 import { onThisSite } from "#runtime/http/same-site.ts";
 import { SignOutButtons } from "#web/components/client/account.tsx";
-import { REALM_LABELS } from "#web/components/labels.ts";
 import { Alert } from "#web/components/parts.tsx";
 import { baseUrl } from "#web/lib/config/settings.ts";
 import { readNotes } from "#web/lib/http/page-notes.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
 import { explainFailure } from "#web/lib/providers/failures.ts";
 import { Account } from "./account.tsx";
+import { realmIn } from "./realm-param.ts";
 import { shownUser } from "./shown-user.ts";
-import { SignIn } from "./sign-in.tsx";
+import { SignIn, signInTitle } from "./sign-in.tsx";
 
 type Props = PageProps<{ realm: string }>;
 
 const UNUSABLE_ADDRESS =
   "The address to return to is not on this site, or is over 2,048 characters, so you will stay here.";
 
-export async function generateMetadata({ params }: Props): Promise<Metadata> {
-  const { realm } = await params;
-  return isRealm(realm) ? { title: REALM_LABELS[realm].title } : {};
-}
-
-export default async function RealmPage({ params, searchParams }: Props): Promise<ReactNode> {
-  const [{ realm }, query] = await Promise.all([params, searchParams]);
-  if (!isRealm(realm)) notFound();
+async function stateOf({ params, searchParams }: Props) {
+  const [realm, query] = await Promise.all([realmIn(params), searchParams]);
   // A client may ask for a sign-in that is newer than the one at hand.
   const isAgain = Boolean(query.again);
-  const { caller, outage = readNotes(await headers()).outages[realm] } = isAgain ? {} : await shownUser(realm);
+  const { shown, outage = readNotes(await headers()).outages[realm] } = isAgain ? {} : await shownUser(realm);
+  return { realm, query, isAgain, shown, outage, isAccount: Boolean(shown || (outage && !isAgain)) };
+}
+
+export async function generateMetadata(props: Props): Promise<Metadata> {
+  const { realm, isAccount } = await stateOf(props);
+  return { title: isAccount ? "Account" : signInTitle(realm) };
+}
+
+export default async function RealmPage(props: Props): Promise<ReactNode> {
+  const { realm, query, isAgain, shown, outage, isAccount } = await stateOf(props);
   const [asked, error] = [single(query.next), single(query.error)];
   const next = asked && onThisSite(asked, baseUrl());
-  const retry = caller ? "You are still signed in as before." : "You can try again below.";
-  return (
+  const retry = shown ? "You are still signed in as before." : "You can try again below.";
+  const alerts = (
     <>
-      <h1>{REALM_LABELS[realm].title}</h1>
       <Alert>{error && `${explainFailure(error)} ${retry}`}</Alert>
       <Alert>{asked && !next && UNUSABLE_ADDRESS}</Alert>
-      {caller && <Account caller={caller} next={next} />}
-      {!caller && outage && (
-        <Alert>{`Your session is kept, but its token cannot be refreshed just now. ${outage}`}</Alert>
-      )}
-      {!caller && outage && <SignOutButtons realm={realm} />}
-      {!caller && (!outage || isAgain) && <SignIn realm={realm} next={next} isAgain={isAgain} />}
+      <Alert>{!shown && outage && `Your session is kept, but its token cannot be refreshed just now. ${outage}`}</Alert>
+      {!shown && outage && <SignOutButtons realm={realm} />}
     </>
+  );
+  if (!isAccount) return <SignIn realm={realm} next={next} isAgain={isAgain} alerts={alerts} />;
+  return (
+    <div className="account">
+      <h1>Account</h1>
+      {alerts}
+      {shown && <Account {...shown} next={next} />}
+    </div>
   );
 }

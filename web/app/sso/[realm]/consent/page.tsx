@@ -2,7 +2,7 @@ import type { Metadata } from "next";
 import { notFound, redirect } from "next/navigation";
 import type { ReactNode } from "react";
 import { signInAddress } from "#authorizer/policy/refusals.ts";
-import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
+import type { Realm } from "#authorizer/stack/realms.ts";
 import { signedInAs } from "#runtime/caller.ts";
 import { report } from "#runtime/support/problem.ts";
 import { SignOutButtons } from "#web/components/client/account.tsx";
@@ -20,6 +20,7 @@ import {
 import { Form } from "#web/lib/oauth-server/form.ts";
 import { authorizePath } from "#web/lib/sign-in/max-age.ts";
 import { approvalFacts } from "../approval-facts.tsx";
+import { realmIn } from "../realm-param.ts";
 
 export const metadata: Metadata = { title: "Let an app act in your name" };
 
@@ -29,8 +30,8 @@ async function requestIn(realm: Realm, form: Form): Promise<ClientRedirect & Aut
 }
 
 export default async function ConsentPage({ params, searchParams }: PageProps<{ realm: string }>): Promise<ReactNode> {
-  const { realm } = await params;
-  if (!isRealm(realm) || !clientListing()) notFound();
+  const realm = await realmIn(params);
+  if (!clientListing()) notFound();
   const pairs = Object.entries(await searchParams).flatMap(([name, values]) =>
     [values ?? []].flat().map((value): [string, string] => [name, value]),
   );

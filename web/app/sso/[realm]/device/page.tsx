@@ -1,8 +1,8 @@
 import type { Metadata } from "next";
-import { notFound, redirect } from "next/navigation";
+import { redirect } from "next/navigation";
 import type { ReactNode } from "react";
 import { signInAddress } from "#authorizer/policy/refusals.ts";
-import { isRealm, signInPath } from "#authorizer/stack/realms.ts";
+import { signInPath } from "#authorizer/stack/realms.ts";
 import { withQuery } from "#authorizer/support/links.ts";
 import type { Caller } from "#authorizer/tokens/caller.ts";
 import { signedInAs } from "#runtime/caller.ts";
@@ -15,6 +15,7 @@ import { baseUrl } from "#web/lib/config/settings.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
 import { type DeviceCode, findPendingCode } from "#web/lib/oauth-server/device-codes.ts";
 import { approvalFacts } from "../approval-facts.tsx";
+import { realmIn } from "../realm-param.ts";
 
 export const metadata: Metadata = { title: "Sign in a command line" };
 
@@ -22,7 +23,7 @@ function Approval({ caller, code }: { caller: Caller; code: DeviceCode }): React
   const facts = {
     Code: <code>{code.userCode.replace(/^.{4}/, "$&-")}</code>,
     "Asked from": code.requestedFrom ?? "An unknown address",
-    Site: `${baseUrl()} (${REALM_LABELS[caller.realm].short.toLowerCase()})`,
+    Site: `${baseUrl()} (${REALM_LABELS[caller.realm].toLowerCase()})`,
     ...approvalFacts(caller, code.grant),
   };
   return (
@@ -51,8 +52,7 @@ function Approval({ caller, code }: { caller: Caller; code: DeviceCode }): React
 }
 
 export default async function DevicePage({ params, searchParams }: PageProps<{ realm: string }>): Promise<ReactNode> {
-  const { realm } = await params;
-  if (!isRealm(realm)) notFound();
+  const realm = await realmIn(params);
   const typed = single((await searchParams).user_code);
   const caller = await signedInAs(realm);
   const signInFirst = signInAddress(realm, withQuery(`${signInPath(realm)}/device`, { user_code: typed }));

@@ -28,11 +28,11 @@ const COLUMNS: Record<string, (row: ListedUser) => ReactNode> = {
   ),
   Realm: ({ realm, user }) => (
     <>
-      {REALM_LABELS[realm].short}
+      {REALM_LABELS[realm]}
       <div className="muted">{user.providerName ?? BUILT_IN_NAMES[realm]}</div>
     </>
   ),
-  Roles: ({ user }) => <Roles roles={user.roles} />,
+  Roles: ({ roles }) => <Roles roles={roles} />,
   "Last sign-in": ({ user }) => <Time at={user.lastSignInAt} />,
   Sessions: ({ liveSessions }) => `${liveSessions.count}${liveSessions.more ? "+" : ""}`,
 };

@@ -23,7 +23,7 @@ function Who({ who }: { who: LabelledEvent["actor"] | undefined }): ReactNode {
   return (
     <>
       <a href={withQuery(AUDIT_LOG_PATH, { person: who.sub })}>
-        <Name name={who.name} />
+        {who.isDeleted ? "Deleted user" : <Name name={who.name} />}
       </a>
       <Identifiers {...who} />
     </>

@@ -5,8 +5,8 @@ import { checked } from "#runtime/http/body.ts";
 import { Loaded } from "#web/components/loaded.tsx";
 import { Card, Identifiers, Name } from "#web/components/parts.tsx";
 import { requireAdmin } from "#web/lib/admin/access.ts";
-import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
-import { findBySub } from "#web/lib/admin/search.ts";
+import { ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
+import { findRecordBySub } from "#web/lib/admin/search.ts";
 import { AUDIT_PAGE_SIZE, type EventFilter } from "#web/lib/audit/event.ts";
 import { labeller } from "#web/lib/audit/labels.ts";
 import { periodOf } from "#web/lib/audit/period.ts";
@@ -20,10 +20,13 @@ export const metadata: Metadata = { title: "Audit log" };
 
 async function userFilter({ person: sub, ...rest }: EventFilter): Promise<ReactNode> {
   if (!sub) return <p className="muted">To see one user's events, choose their name here or under Users.</p>;
-  const { name = sub, address, login } = (await findBySub(sub))?.user ?? {};
+  const found = await findRecordBySub(sub);
+  const { name = sub, address, login, isDeleted } = found?.user ?? {};
+  const shown = isDeleted ? "a deleted user" : <Name name={name} />;
   return (
     <div className="notice">
-      Events by or about <Name name={name} />. <a href={withQuery(`${ADMIN_PATH}/trail`, rest)}>Show everybody's</a>
+      Events by or about {found ? <a href={ADMIN_PATH + userPath(found.realm, sub)}>{shown}</a> : shown}.{" "}
+      <a href={withQuery(`${ADMIN_PATH}/trail`, rest)}>Show everybody's</a>
       <Identifiers sub={sub} address={address} login={login} />
     </div>
   );

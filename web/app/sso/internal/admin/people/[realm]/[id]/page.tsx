@@ -4,10 +4,12 @@ import { withQuery } from "#authorizer/support/links.ts";
 import type { Caller } from "#authorizer/tokens/caller.ts";
 import { BlockBadge } from "#web/components/block-badge.tsx";
 import { Action } from "#web/components/client/action.tsx";
+import { ConfirmedDeletion } from "#web/components/client/deletion.tsx";
 import { Time } from "#web/components/client/time.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";
 import { Loaded } from "#web/components/loaded.tsx";
-import { Alert, Card, Facts, GrantHolder, Name, Roles } from "#web/components/parts.tsx";
+import { Alert, Card, Facts, Name } from "#web/components/parts.tsx";
+import { SessionHolder } from "#web/components/session-holder.tsx";
 import { Pager, Table } from "#web/components/table.tsx";
 import { mayAdminister, requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_API, ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
@@ -15,7 +17,8 @@ import { PAGE_SIZE } from "#web/lib/admin/search.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
 import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
 import { type Session, sessionEnd, sessions, stillOpen } from "#web/lib/sessions/records.ts";
-import { type FoundUser, findUser, type UserParams } from "#web/lib/users/find.ts";
+import { type FoundUser, findRecord, type UserParams } from "#web/lib/users/find.ts";
+import { roleList } from "./roles.tsx";
 
 export const metadata: Metadata = { title: "User" };
 
@@ -27,9 +30,11 @@ function Actions({ realm, user, caller }: FoundUser & { caller: Caller }): React
   return (
     <>
       <div className="row">
-        <Action method="DELETE" path={`${api}/sessions`}>
-          End all sessions
-        </Action>
+        {!user.isDeleted && (
+          <Action method="DELETE" path={`${api}/sessions`}>
+            End all sessions
+          </Action>
+        )}
         {!isOwn && !user.blocked && (
           <Action method="PUT" path={`${api}/block`} className="danger">
             Block
@@ -52,17 +57,21 @@ function Actions({ realm, user, caller }: FoundUser & { caller: Caller }): React
 
 function Profile({ realm, user, caller }: FoundUser & { caller: Caller }): ReactNode {
   const facts = {
-    Name: <Name name={user.name} />,
-    "E-mail": user.address ?? <span className="muted">Not given</span>,
-    Realm: REALM_LABELS[realm].short,
+    ...(!user.isDeleted && {
+      Name: <Name name={user.name} />,
+      "E-mail": user.address ?? <span className="muted">Not given</span>,
+    }),
+    ...(user.login && { Login: <bdi>@{user.login}</bdi> }),
+    Realm: REALM_LABELS[realm],
     Provider: user.providerName ?? BUILT_IN_NAMES[realm],
-    Roles: <Roles roles={user.roles} />,
-    Status: user.blocked ? <BlockBadge user={user} /> : "May sign in",
-    "Last sign-in": <Time at={user.lastSignInAt} />,
+    Status: user.blocked ? <BlockBadge user={user} /> : `May sign in${user.isDeleted ? " as a new user" : ""}`,
+    ...(user.isDeleted && user.deletedAt
+      ? { Deleted: <Time at={user.deletedAt} /> }
+      : { "Last sign-in": <Time at={user.lastSignInAt} /> }),
     Id: <code>{user.id}</code>,
   };
   return (
-    <Card title="User">
+    <Card title={user.isDeleted ? "Deleted user" : "User"}>
       <Facts facts={facts} />
       {user.isRevoking && (
         <Alert>Their sessions are still being ended, so a token that they hold may still work. Reload to check.</Alert>
@@ -77,8 +86,7 @@ async function sessionList({ realm, user }: FoundUser, caller: Caller, after: st
   const { items, next } = await sessions(realm).findPage("userId", user.id, { after, limit: PAGE_SIZE });
   const path = userPath(realm, user.id);
   const columns: Record<string, (session: Session) => ReactNode> = {
-    Client: ({ client, grant, userAgent }) =>
-      grant ? <GrantHolder grant={grant} /> : client === "cli" ? "Command line" : userAgent || "Browser",
+    Client: (session) => <SessionHolder session={session} />,
     Began: ({ createdAt }) => <Time at={createdAt} />,
     "Ends if idle": (session) => <Time at={sessionEnd(realm, session)} />,
   };
@@ -103,15 +111,38 @@ async function sessionList({ realm, user }: FoundUser, caller: Caller, after: st
   );
 }
 
+function Deletion({ realm, user, caller }: FoundUser & { caller: Caller }): ReactNode {
+  if (!mayAdminister(caller, "POST") || user.id === caller.sub) return null;
+  return (
+    <Card title="Delete this user">
+      <p className="muted">They can sign in again as a new user, unless you block them too.</p>
+      <div className="row">
+        <ConfirmedDeletion
+          label="Delete user"
+          question="Delete this user?"
+          method="DELETE"
+          path={ADMIN_API + userPath(realm, user.id)}
+        >
+          The sessions and grants of <Name name={user.name} /> end, and the roles that an admin gave them are gone.
+          Their name, e-mail address and picture are erased, in the audit log too. This cannot be undone.
+        </ConfirmedDeletion>
+      </div>
+    </Card>
+  );
+}
+
 export default async function UserPage({ params, searchParams }: PageProps<UserParams>): Promise<ReactNode> {
   const caller = await requireAdmin("GET");
   async function details(): Promise<ReactNode> {
-    const found = await findUser(await params);
+    const found = await findRecord(await params);
     if (!found) return <p className="empty">There is no such user.</p>;
+    if (found.user.isDeleted) return <Profile {...found} caller={caller} />;
     return (
       <>
         <Profile {...found} caller={caller} />
+        {await roleList(found, caller)}
         {await sessionList(found, caller, single((await searchParams).after))}
+        <Deletion {...found} caller={caller} />
       </>
     );
   }

@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
-import { staffTokenTimes } from "../../web/lib/sessions/staff-roles.ts";
+import { checkedTokenTimes } from "../../web/lib/sessions/provider-checks.ts";
 
 vi.stubEnv("TOKEN_SETTINGS", JSON.stringify({ tokenTtlSeconds: 900, entraGraceSeconds: 600 }));
 const timesAt = (now, hasFailed) =>
-  staffTokenTimes(
+  checkedTokenTimes(
     { checkedAt: 0, failure: hasFailed && { reason: "entra-unavailable", message: "Entra could not be reached" } },
     now,
   );
