@@ -3,8 +3,8 @@ import { isRecord } from "../../authorizer/support/json.ts";
 import { isTextSetting } from "./check.ts";
 import { fromJson } from "./values.ts";
 
-/** How Pulumi prints a time. */
-const GO_TIME = /^(\d{4}-\d\d-\d\d) [\d:.]+ [+-]\d{4} \S+$/;
+/** How Pulumi prints a time from a stack's file, and a date from a list or a map in Pulumi.yaml. */
+const GO_TIME = /^(\d{4}-\d\d-\d\d)( [\d:.]+ [+-]\d{4} \S+|T00:00:00Z)$/;
 
 /** How Pulumi prints a large fraction that is a key's whole value. */
 const GO_FLOAT = /^-?[\d.]+e[+-]\d+$/;

@@ -3,17 +3,7 @@ import { COMMAND_LINE_CLIENT, type DeclaredClient } from "../../authorizer/stack
 import { REALMS, type Realm } from "../../authorizer/stack/realms.ts";
 import { cleanAudience } from "../../authorizer/support/urls.ts";
 import { refusePart, refuseValue } from "./advice.ts";
-import {
-  issuer,
-  listOf,
-  oneOrMore,
-  partyId,
-  partyName,
-  realm,
-  requiredClaims,
-  roleName,
-  secretsById,
-} from "./parties.ts";
+import { issuer, listOf, partyId, partyName, realm, requiredClaims, roleName, secretsById } from "./parties.ts";
 import { flag, text } from "./values.ts";
 
 /** The size of the largest client. Each is one SSM parameter, which holds 4 KB with the secret. */
@@ -34,6 +24,9 @@ function isSafeRedirect(typed: string): boolean {
 
 const REDIRECT = "must be a whole https, loopback or app address, with no * and no #";
 const name = text(/^[!-~]{1,200}$/, "must have up to 200 characters, and no spaces");
+
+const list = <Item>(item: z.ZodType<Item>) =>
+  z.preprocess((given) => (typeof given === "string" ? [given] : given), z.array(item, "must be a list"));
 
 const trust = z
   .strictObject(
@@ -61,11 +54,11 @@ const client = z
       id: partyId.refine((id) => id !== COMMAND_LINE_CLIENT, "is the command line's own"),
       realm,
       name: partyName.optional(),
-      redirectUris: oneOrMore(text(/^[!-~]{1,500}$/, REDIRECT).refine(isSafeRedirect, REDIRECT)).optional(),
-      audiences: oneOrMore(name.transform(cleanAudience))
+      redirectUris: list(text(/^[!-~]{1,500}$/, REDIRECT).refine(isSafeRedirect, REDIRECT)).optional(),
+      audiences: list(name.transform(cleanAudience))
         .refine((audiences) => audiences.length > 0, 'must name one at least, such as "app"')
         .default(["app"]),
-      roles: oneOrMore(roleName).optional(),
+      roles: list(roleName).optional(),
       admin: flag.optional(),
       trust: trust.optional(),
     },

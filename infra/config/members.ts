@@ -5,7 +5,7 @@ import { asciiLowerCase, MEMBER_SELECTORS, type Member } from "../../authorizer/
 import { PROVIDER_IDS, type Realm } from "../../authorizer/stack/realms.ts";
 import { endOf, UNTIL_EXPECTED } from "../../authorizer/support/time.ts";
 import { refusePart } from "./advice.ts";
-import { asText, listOf, oneOrMore, partyId, realm, requiredClaims, roleName } from "./parties.ts";
+import { asText, listOf, partyId, realm, requiredClaims, roleList, roleName } from "./parties.ts";
 import { hostName, text } from "./values.ts";
 
 const MAX_MEMBERS = 1000;
@@ -13,8 +13,9 @@ const MAX_MEMBERS = 1000;
 const MAX_ENTRY_BYTES = 2000;
 const MAX_LIST_BYTES = 120_000;
 
-/** Claims that their user can change, or that nobody need have verified. */
-const UNPROVEN_CLAIMS = ["email", "preferred_username", "upn", "unique_name", "name"];
+/** Claims that their user can change, or that nobody need have verified: OpenID Connect Core §5.1, and Entra's names. */
+const UNPROVEN_CLAIMS =
+  /^((given_|family_|middle_|nick|preferred_user|unique_)?name|email|upn|phone_number|profile|picture|website|gender|birthdate|zoneinfo|locale|address)(\.|$)/;
 
 const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
@@ -63,8 +64,8 @@ const email = text(/^[^\s\p{C}@*<>,;:"]{1,64}@[^\s@]+$/u, ADDRESS)
 const claims = requiredClaims
   .refine((given) => Object.keys(given).length > 0, "must name a claim, or else everybody there matches")
   .refine(
-    (given) => !Object.keys(given).some((claim) => UNPROVEN_CLAIMS.includes(claim)),
-    `may not name ${UNPROVEN_CLAIMS.join(", ")}, which prove nothing. Use sub, oid or groups, or the field email`,
+    (given) => !Object.keys(given).some((claim) => UNPROVEN_CLAIMS.test(claim)),
+    "may not name profile claims such as email or name, which prove nothing. Use sub, oid or groups, or the field email",
   );
 
 const until = z
@@ -83,7 +84,7 @@ const member = z
       emailDomain: emailDomain.optional(),
       claims: claims.optional(),
       provider: partyId.toLowerCase().optional(),
-      roles: oneOrMore(roleName).refine((roles) => roles.length > 0, "must name one at least"),
+      roles: roleList(roleName).refine((roles) => roles.length > 0, "must name one at least"),
       until: until.optional(),
     },
     "must be a map, such as { github: octo, roles: [beta] }",

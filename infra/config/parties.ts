@@ -32,9 +32,9 @@ const idOf = (entry: unknown): string | undefined => partyId.safeParse(isRecord(
 
 export const roleName = text(/^\P{Cc}{1,120}$/u, "must be a role's name");
 
-/** A list, or its one item alone. */
-export const oneOrMore = <Item>(item: z.ZodType<Item>) =>
-  z.preprocess((given) => (typeof given === "string" ? [given] : given), z.array(item, "must be a list"));
+/** A list of roles, or text with commas between them. A role that holds a comma must be in a list. */
+export const roleList = (role: z.ZodType<string>) =>
+  z.preprocess((given) => (typeof given === "string" ? given.split(",") : given), z.array(role, "must be a list"));
 
 /** Returns the schema of a list, which tells each entry's faults under its id, or else its number. */
 export function listOf<Entry extends object>(entry: z.ZodType<Entry>, most: number) {

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { REALMS, type Realm } from "../../authorizer/stack/realms.ts";
 import { isRecord } from "../../authorizer/support/json.ts";
 import { refusePart } from "./advice.ts";
-import { asText, oneOrMore, realm } from "./parties.ts";
+import { asText, realm, roleList } from "./parties.ts";
 import { fromJson, text, toList } from "./values.ts";
 
 /** They travel in each function's environment, which holds 4 KB in all. */
@@ -14,7 +14,7 @@ export const realmList = z
   .transform((listed) => REALMS.filter((name) => listed.includes(name)));
 
 // Such a role is a segment of the admin API's paths.
-const assignable = oneOrMore(
+const assignable = roleList(
   z.preprocess(asText, text(/^[a-z\d][\w.:-]{0,59}$/i, "must list roles of up to 60 letters, digits and . : _ -")),
 )
   .transform((roles) => [...new Set(roles)])

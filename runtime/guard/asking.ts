@@ -53,5 +53,6 @@ export async function askingPart(
   const wayOn = underWay
     ? '<a href="">Check again</a>'
     : open.length > 0 && form(caller.realm, open, { sub: caller.sub, method, path, next });
-  return `<section aria-labelledby="asking"><h2 id="asking">Ask for access</h2>${statuses.join("")}${wayOn || ""}</section>`;
+  const heading = requests.length > 0 ? "Your request" : "Ask for access";
+  return `<section aria-labelledby="asking"><h2 id="asking">${heading}</h2>${statuses.join("")}${wayOn || ""}</section>`;
 }

@@ -42,7 +42,8 @@ function refusalPage(denial: Denial, next: string, askingHtml: string | undefine
   return plainPage({
     status,
     heading: status >= 500 ? "Your access could not be checked" : "You may not open this page",
-    alert: message,
+    // The usual words are for whoever set up the roles, and one who may ask for a role is more likely a customer.
+    alert: askingHtml ? "Your account does not have access to it yet." : message,
     detailsHtml: status >= 500 ? NOT_SIGNED_OUT_HTML : rolesPart(denial, askingHtml),
     waysOnHtml: realm && accountPart(realm, next),
   });

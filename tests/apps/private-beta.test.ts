@@ -180,7 +180,7 @@ describeInBrowser("in a browser", () => {
     await shows(page, "who holds beta");
     await button(owner, "Take away beta").click();
     await shows(owner, "No role.");
-    await eventually(async () => (await page.reload()).status()).toBe(403);
+    await eventually(async () => (await page.goto("/reports")).status()).toBe(403);
 
     await button(owner, "Delete user").click();
     await button(owner, "Delete for good").click();

@@ -17,6 +17,10 @@ const withEntry = (entry, more) => ({ members: [{ roles: ["beta"], ...entry }], 
 test.each([
   [{ github: " @Octo " }, { github: "@octo" }],
   [{ github: "https://GitHub.com/Octo/" }, { github: "@octo" }],
+  [
+    { github: "octo", roles: "beta, admin" },
+    { github: "@octo", roles: ["beta", "admin"] },
+  ],
   [{ github: 1001 }, { github: "1001" }],
   [{ github: "1001" }, { github: "1001" }],
   [{ github: "@1001" }, { github: "@1001" }],
@@ -68,6 +72,7 @@ test.each([
   [withEntry({ claims: { groups: "a" }, provider: "github" }), "GitHub sends no claims"],
   [withEntry({ claims: {}, realm: "internal", provider: "microsoft" }), "or else everybody there matches"],
   [withEntry({ claims: { email: "a@example.com" }, realm: "internal", provider: "microsoft" }), "prove nothing"],
+  [withEntry({ claims: { nickname: "pat" }, realm: "internal", provider: "okta" }, OKTA), "prove nothing"],
   [withEntry({ github: "octo", until: "2027-02-30" }), "until must be a date"],
   [withEntry({ github: "octo", until: "2027-01-31T17:00" }), "a time with its zone"],
   [withEntry({ github: "octo", until: null }), "until must be a date"],

@@ -7,6 +7,7 @@ import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
 import { call } from "../support/client.ts";
 import { useFolder } from "../support/command.ts";
 import { checkOutRelease } from "../support/releases.ts";
+import { apiOf, rolesOf } from "../support/roles.ts";
 import { addRules, SLOW, serveOn, succeed, writeFiles } from "./support.ts";
 
 const install = (dir, ...args) => succeed(dir, "npm", "install", "--no-audit", "--no-fund", ...args);
@@ -94,6 +95,7 @@ describe("an app that the second release adopted", () => {
     declareClients("agent", "other");
     shared.stack = await serveOn("0", app, "npx", "realmgate", "local");
     shared.admin = await shared.stack.signedIn("internal", "admin");
+    shared.octo = await shared.stack.signedIn("public", "octo");
     shared.grants = { agent: await grantTo("agent"), other: await grantTo("other") };
     expect(Object.values(shared.grants)).toEqual([expect.any(String), expect.any(String)]);
     await shared.admin.post("/api/note", { text: "a note" });
@@ -136,5 +138,13 @@ describe("an app that the second release adopted", () => {
     const refresh = ([id, refresh_token]) => asClient(id, "token", { grant_type: "refresh_token", refresh_token });
     const [kept, removed] = await Promise.all(Object.entries(shared.grants).map(refresh));
     expect([kept.status, removed.json.error]).toEqual([200, "invalid_grant"]);
+  });
+
+  test("can delete a user whom that release stored", async () => {
+    const { admin, octo } = shared;
+    const events = async () => (await admin.call("/api/sso/internal/admin/trail/export")).text;
+    expect([await rolesOf(octo), await events()]).toEqual([[], expect.stringContaining("Octo")]);
+    expect((await admin.call(apiOf(octo), { method: "DELETE" })).status).toBe(200);
+    expect([await rolesOf(octo), await events()]).toEqual([401, expect.not.stringMatching(/Octo|octo@/)]);
   });
 });

@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { call } from "../support/client.ts";
 import { useFolder } from "../support/command.ts";
+import { eventually } from "../support/eventually.ts";
 import { checkOutRelease } from "../support/releases.ts";
+import { apiOf } from "../support/roles.ts";
 import { addRules, edit, SLOW, serveOn, succeed, writeFiles } from "./support.ts";
 
 const release = useFolder();
@@ -52,6 +54,7 @@ beforeAll(async () => {
     addRules(project, '{ prefix: "/wiki/payroll", allow: staff },');
   });
   shared.admin = await shared.stack.signedIn("internal", "admin");
+  shared.octo = await shared.stack.signedIn("public", "octo");
   for (const [path, value] of Object.entries(VALUES)) await shared.admin.post(path, { value });
   await shared.admin.post("/api/sso/internal/note", { text: "a note" });
 }, SLOW);
@@ -116,4 +119,14 @@ describe("moved to the gate and an app of its own", () => {
 
   beforeAll(() => restart(move), SLOW);
   keepsItsPromises();
+
+  test("a user whom the first release stored can be deleted", async () => {
+    const { admin, octo } = shared;
+    const events = async () => (await admin.call("/api/sso/internal/admin/trail/export")).text;
+    expect(await events()).toContain("Octo");
+    expect((await admin.call(apiOf(octo), { method: "DELETE" })).status).toBe(200);
+    expect([(await admin.call(apiOf(octo))).status, (await octo.refresh("public")).status]).toEqual([404, 401]);
+    await eventually(events).toContain("user-deleted");
+    expect(await events()).not.toMatch(/Octo|octo@/);
+  });
 });

@@ -145,6 +145,8 @@ describe("a role that an admin gives", () => {
   test("is told apart from one of members, which no admin can take", async () => {
     const octo = await stack.signedIn("public", "octo");
     expect((await take(apiOf(octo), "beta")).status).toBe(409);
+    await stack.changeRecord(`user#public#${subOf(octo)}`, { tokenSeries: 1, isTakingRole: true });
+    expect((await take(apiOf(octo), "beta")).status).toBe(409);
     await give(apiOf(octo), "a", { until: "2099-01-31" });
     expect((await staff.viewer.call(apiOf(octo))).json).toMatchObject({
       roles: ["a", "beta"],

@@ -23,11 +23,13 @@ const remove = (api) => staff.admin.call(api, { method: "DELETE" });
 /** The keys of the items, in any table, that hold this word. */
 async function tracesOf(word) {
   const { AUTH_TABLE, EVENTS_TABLE, REALMGATE_ENDED_TABLE } = stack.server.environment;
+  // A whole word, since a few letters can turn up inside a random id.
+  const holdsWord = new RegExp(`(?<![\\w-])${word}(?![\\w-])`, "i");
   const found = [];
   const appTables = Object.values(JSON.parse(stack.app.environment.APP_TABLES));
   for (const TableName of [AUTH_TABLE, EVENTS_TABLE, REALMGATE_ENDED_TABLE, ...appTables]) {
     for await (const { Items } of paginateScan({ client: stack.dynamo }, { TableName })) {
-      found.push(...Items.filter((item) => JSON.stringify(item).toLowerCase().includes(word)).map(({ pk }) => pk));
+      found.push(...Items.filter((item) => holdsWord.test(JSON.stringify(item))).map(({ pk }) => pk));
     }
   }
   return found;
@@ -63,7 +65,7 @@ test("a deleted user is in no table but by their id, and comes back as a new one
   ]);
   await eventually(async () => (await stack.call("/api/sso/public/value", bearer(token))).status).toBe(401);
   const after = await auditLogOf(stack);
-  expect([await tracesOf("zeno"), await tracesOf(`"${persona.slice("user-".length)}"`)]).toEqual([[], []]);
+  expect([await tracesOf("zeno"), await tracesOf(persona.slice("user-".length))]).toEqual([[], []]);
   expect((await stack.items("AUTH_TABLE")).filter(({ pk }) => pk.startsWith("upstream#public"))).toEqual([]);
   expect(after.map(({ id }) => id)).toEqual(expect.arrayContaining(before));
   expect(after.filter(({ kind }) => kind === "user-deleted")).toMatchObject([
@@ -139,7 +141,7 @@ test("while the audit log cannot be written, its export hides the name, and a lo
   stack.intercept = faulty("dynamodb", "fails", (_, body) => /"Item".*2020-01-01T00:40/.test(body));
   await remove(api);
   const { text } = await staff.admin.call(`/api/sso/internal/admin/trail/export?person=${sub}`);
-  expect([text.includes(sub), text.includes("vera"), (await tracesOf("vera")).length > 0]).toEqual([true, false, true]);
+  expect([text.includes(sub), /\bvera\b/.test(text), (await tracesOf("vera")).length > 0]).toEqual([true, false, true]);
   stack.intercept = undefined;
   await eventually(() => tracesOf("vera")).toEqual([]);
 });
@@ -176,6 +178,23 @@ test("a sign-in that a deletion overtakes does not put the name back", async () 
   expect((await stack.client().signIn("public", persona)).text).toContain("That account is being deleted");
   await stack.local.streams.drained();
   expect(await tracesOf("tove")).toEqual([]);
+});
+
+test.each([
+  ["rolf", "quin", /"Key".*directory#/],
+  ["pola", "otto", /providerName/],
+])("a rename from %s to %s that failed at %s leaves neither name behind", async (before, after, marker) => {
+  const persona = stack.newGitHubUser({ name: `${before} Sample` });
+  const api = apiOf(await stack.signedIn("public", persona));
+  stack.editPersona("github", persona, {
+    user: { id: Number(persona.slice("user-".length)), login: persona, name: `${after} Sample` },
+  });
+  stack.intercept = faulty("dynamodb", "fails", (request, body) => isFrom(stack.server, request) && marker.test(body));
+  expect((await stack.client().signIn("public", persona)).text).toContain("DynamoDB, could not be reached");
+  stack.intercept = undefined;
+  await remove(api);
+  await stack.local.streams.drained();
+  expect([await tracesOf(`${before} sample`), await tracesOf(`${after} sample`)]).toEqual([[], []]);
 });
 
 test("a deleted admin's name leaves the records of those whom they blocked, also as an earlier release stored it", async () => {

@@ -156,6 +156,15 @@ test.each([/emails/, /teams/])(
   },
 );
 
+test("addresses that the token may not read match nobody, and the stored one stays as a label", async () => {
+  const name = persona({ emails: verified("pat@example.com") });
+  await stack.signedIn("public", name);
+  stack.intercept = (_service, { url }, response) =>
+    url.includes("/user/emails") && Boolean(response.writeHead(404).end("{}"));
+  const { email, roles } = decodeJwt((await stack.signedIn("public", name)).token("public"));
+  expect([email, roles]).toEqual(["pat@example.com", undefined]);
+});
+
 test("a deploy gives and takes roles with no new sign-in, but not by a login that has changed hands", async () => {
   expect(await scopeAskedOfGitHub()).toBe("user:email read:org");
   const leaver = await signedIn({ orgs: ["acme"], emails: verified("pat@example.com") });

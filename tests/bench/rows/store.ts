@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import { isFrom } from "../../support/faults.ts";
 import { TestStack } from "../../support/stack.ts";
 import { seedPeople } from "../support/seed.ts";
 
@@ -8,15 +9,18 @@ const SIZES = [10_000, 100_000];
 /** An instance reads these on a timer, whatever the requests are. */
 const POLLED = /"(keys|revoked)#/;
 
-/** What `action` asks of DynamoDB, and what the audit log then writes. */
+/** What `action` asks of DynamoDB, and what the audit processor then does. */
 async function count(stack, action) {
   await stack.local.streams.drained();
-  const counts = { reads: 0, writes: 0, itemsRead: 0, auditWrites: 0 };
+  const counts = { reads: 0, writes: 0, itemsRead: 0, auditReads: 0, auditWrites: 0 };
   stack.intercept = (service, request, response, body) => {
     if (service !== "dynamodb" || POLLED.test(body)) return false;
     const isRead = /Get|Query|Scan/.test(request.headers["x-amz-target"]);
-    const isAudit = JSON.parse(body).TableName === stack.server.environment.EVENTS_TABLE;
-    counts[isRead ? "reads" : isAudit ? "auditWrites" : "writes"]++;
+    if (isFrom(stack.local.functions["realmgate-audit"], request)) {
+      counts[isRead ? "auditReads" : "auditWrites"]++;
+      return false;
+    }
+    counts[isRead ? "reads" : "writes"]++;
     const end = response.end.bind(response);
     response.end = (answer) => {
       const { Item, ScannedCount = Item ? 1 : 0 } = JSON.parse(Buffer.from(answer));

@@ -65,16 +65,15 @@ export async function giveRole(
 
 /** A role that they do not hold is no error. One that only `members` or their provider gives is, since it would stay. */
 export async function takeRole({ realm, user }: FoundUser, admin: Caller, { role }: { role: string }): Promise<void> {
-  const changed = await changeAccess(realm, user.id, admin, async (access, current) => {
-    if (access.assignedRoles.some((held) => held.role === role && isRunning(held))) {
-      return { ...access, assignedRoles: withoutRole(access.assignedRoles, role) };
-    }
-    if (!current.isTakingRole && (await rolesOf(realm, current)).includes(role)) {
-      throw new Problem(409, "not-assigned", "No admin gave that role. Take it away in members, or at the provider.");
-    }
-    return access;
+  let wasGiven = false;
+  const changed = await changeAccess(realm, user.id, admin, (access) => {
+    wasGiven = access.assignedRoles.some((held) => held.role === role && isRunning(held));
+    return wasGiven ? { ...access, assignedRoles: withoutRole(access.assignedRoles, role) } : access;
   });
   await revokeWhatWasTaken(realm, changed);
+  if (!wasGiven && (await rolesOf(realm, changed)).includes(role)) {
+    throw new Problem(409, "not-assigned", "No admin gave that role. Take it away in members, or at the provider.");
+  }
 }
 
 const notOpen = (): Problem =>

@@ -28,7 +28,7 @@ export function accessEvents(
     .map(({ role, until }) => ({
       kind: "role-given" as const,
       role,
-      detail: `${role}, ${until ? `until ${until}` : "for good"}`,
+      detail: `${role}, ${until ? `until ${until.slice(0, 19).replace("T", " ")} UTC` : "for good"}`,
     }));
   const taken = heldBefore
     .filter(({ role }) => !assignedRoles.some((held) => held.role === role))

@@ -9,7 +9,7 @@ import type { Ending } from "../users/ending.ts";
 import { accountsOf, type User, users } from "../users/records.ts";
 
 const ERASED: Partial<User> = {
-  ...{ name: "", address: undefined, login: undefined, picture: undefined },
+  ...{ name: "", address: undefined, login: undefined, picture: undefined, strayLabels: undefined },
   ...{ roles: [], memberships: undefined, addressKeys: undefined, loginKeys: undefined },
   ...{ assignedRoles: undefined, accessRequests: undefined },
 };
@@ -18,12 +18,16 @@ const ERASED: Partial<User> = {
 async function markAsDeleted(realm: Realm, id: string, ending: Ending): Promise<User | undefined> {
   const user = await users(realm).get(id);
   if (!user) return undefined;
-  const { name, address, login, lastSignInAt, deletedAt, isDeleted } = user;
+  const { name, address, login, strayLabels = [], lastSignInAt, deletedAt, isDeleted } = user;
   const now = new Date().toISOString();
   const changes = {
     ...ERASED,
     ...allSessionsEnding(ending),
-    ...(!isDeleted && { isDeleted: true, deletedBy: ending.by, labelsToErase: { name, address, login } }),
+    ...(!isDeleted && {
+      isDeleted: true,
+      deletedBy: ending.by,
+      labelsToErase: [{ name, address, login }, ...strayLabels],
+    }),
     ...{ deletedAt: now, updatedAt: now, accessRevision: randomUUID() },
   };
   // A sign-in in between may have listed them under other labels.
@@ -33,7 +37,7 @@ async function markAsDeleted(realm: Realm, id: string, ending: Ending): Promise<
 /** Removes what led to a deleted user: the directory's entries, and the provider's id. Until then they cannot sign in. */
 export async function removePointersTo(realm: Realm, { id, labelsToErase, deletedAt }: User): Promise<void> {
   if (!labelsToErase) return;
-  await unlistFromDirectory(realm, { id, ...labelsToErase });
+  for (const labels of labelsToErase) await unlistFromDirectory(realm, { id, ...labels });
   await accountsOf(realm).delete(id);
   await users(realm).update(id, { labelsToErase: undefined }, { deletedAt });
 }

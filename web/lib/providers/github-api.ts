@@ -85,24 +85,25 @@ export class GitHubAccount {
     }
   }
 
-  /** The primary one comes first. */
-  async verifiedAddresses(): Promise<string[]> {
-    const verified = (await this.#list("/user/emails", Email, 1)).filter((entry) => entry.verified);
-    return verified.sort((a, b) => Number(b.primary ?? 0) - Number(a.primary ?? 0)).map(({ email }) => email);
+  /** Returns them with the primary one first, or undefined if the token may not read them. */
+  async verifiedAddresses(): Promise<string[] | undefined> {
+    const verified = (await this.#list("/user/emails", Email, 1))?.filter((entry) => entry.verified);
+    return verified?.sort((a, b) => Number(b.primary ?? 0) - Number(a.primary ?? 0)).map(({ email }) => email);
   }
 
   async organisations(): Promise<string[]> {
-    const memberships = await this.#list("/user/memberships/orgs", OrgMembership);
+    const memberships = (await this.#list("/user/memberships/orgs", OrgMembership)) ?? [];
     // An invitation that is not yet accepted is listed too, as "pending".
     return memberships.filter(({ state }) => state === "active").map(({ organization }) => organization.login);
   }
 
   async teams(): Promise<string[]> {
-    return (await this.#list("/user/teams", Team)).map(({ slug, organization }) => `${organization.login}/${slug}`);
+    const teams = (await this.#list("/user/teams", Team)) ?? [];
+    return teams.map(({ slug, organization }) => `${organization.login}/${slug}`);
   }
 
-  /** Returns a list's items, of which there are none for a token that may not read it. All pages share one time limit. */
-  async #list<Item>(path: string, item: z.ZodType<Item>, mostPages = MOST_PAGES): Promise<Item[]> {
+  /** Returns a list's items, or undefined for a token that may not read it. All pages share one time limit. */
+  async #list<Item>(path: string, item: z.ZodType<Item>, mostPages = MOST_PAGES): Promise<Item[] | undefined> {
     const signal = AbortSignal.timeout(PROVIDER_LIMIT_MS);
     const items: Item[] = [];
     try {
@@ -112,7 +113,7 @@ export class GitHubAccount {
           throw new TokenEndpointError(this.#provider, { failure: "throttled" }, response.headers.get("retry-after"));
         }
         if (response.status === 401) throw new RevokedTokenError(`${path} answered 401`);
-        if (response.status === 403 || response.status === 404) return [];
+        if (response.status === 403 || response.status === 404) return undefined;
         items.push(...(await read(response, z.array(item))));
       }
       return items;

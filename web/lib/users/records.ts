@@ -38,6 +38,8 @@ export interface User extends Stored, Standing, Partial<Access> {
   /** GitHub's, as at the last sign-in. The first two releases stored none. */
   login?: string;
   picture?: string;
+  /** Set during a change of labels: those that the directory may list them under, which a deletion must find. */
+  strayLabels?: Labels[];
   /** The keys of their verified addresses, as at the last sign-in. */
   addressKeys?: string[];
   /** The keys of the logins in `members` that are bound to this user. */
@@ -66,7 +68,7 @@ export interface User extends Stored, Standing, Partial<Access> {
   deletedAt?: string;
   deletedBy?: Actor;
   /** Set until the directory's entries that were made of these are gone. */
-  labelsToErase?: Labels;
+  labelsToErase?: Labels[];
   lastSignInAt: string;
   createdAt: string;
   updatedAt: string;

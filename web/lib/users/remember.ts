@@ -4,6 +4,7 @@ import { Problem } from "#runtime/support/problem.ts";
 import { addressKeys } from "./addresses.ts";
 import { listInDirectory, unlistFromDirectory } from "./directory.ts";
 import { type Account, accountsOf, type Identity, type Standing, type User, userIdOf, users } from "./records.ts";
+import type { Labels } from "./search-terms.ts";
 
 async function ensureAccount(realm: Realm, account: Omit<Account, "id">): Promise<void> {
   const accounts = accountsOf(realm);
@@ -12,6 +13,20 @@ async function ensureAccount(realm: Realm, account: Omit<Account, "id">): Promis
   if (!known) await accounts.create({ id, ...account });
   // The config has given the same issuer another id.
   else if (known.providerId !== providerId) await accounts.update(id, { providerId });
+}
+
+const isSameLabels = (a: Labels, b: Labels): boolean =>
+  a.name === b.name && a.address === b.address && a.login === b.login;
+
+/** Before a user's labels change, stores the old and the new ones. Returns all whose entries may be left over. */
+async function noteStrayLabels(realm: Realm, known: User | undefined, next: Labels): Promise<Labels[]> {
+  if (!known || known.isDeleted) return [];
+  const { id, strayLabels: earlier = [], deletedAt } = known;
+  if (isSameLabels(known, next)) return earlier;
+  const added = [known, next].filter((labels) => !earlier.some((one) => isSameLabels(one, labels)));
+  const strayLabels = [...earlier, ...added.map(({ name, address, login }) => ({ name, address, login }))];
+  await users(realm).update(id, { strayLabels }, { deletedAt });
+  return strayLabels;
 }
 
 const beingDeleted = (): Problem => new Problem(409, "being-deleted", "This account is being deleted.");
@@ -42,15 +57,17 @@ export async function rememberUser(
   };
   const email = `${id.toLowerCase()}@${realm}.invalid`;
   const user = { id, email, emailVerified: false, createdAt: now, ...known, ...seen };
-  const isRelabelled = known?.name !== name || known.address !== address || known.login !== login || known.isDeleted;
-  if (isRelabelled) await listInDirectory(realm, user);
+  const isListed = known && !known.isDeleted && isSameLabels(known, user);
+  const strayLabels = await noteStrayLabels(realm, known, user);
+  if (!isListed) await listInDirectory(realm, user);
   const isNew = !known && (await users(realm).create(user));
   // A deletion that has come in between must not get the labels back.
   if (!isNew && !(await users(realm).update(id, seen, { deletedAt: known?.deletedAt }))) {
     await unlistFromDirectory(realm, user);
     throw beingDeleted();
   }
-  if (known && isRelabelled) await unlistFromDirectory(realm, known, user);
+  for (const labels of strayLabels) await unlistFromDirectory(realm, { id, ...labels }, user);
+  if (strayLabels.length > 0) await users(realm).update(id, { strayLabels: undefined });
   await ensureAccount(realm, { providerId: provider.id, accountId, userId: id, createdAt: now, updatedAt: now });
   return user;
 }
