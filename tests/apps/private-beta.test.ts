@@ -11,7 +11,7 @@ import {
   signIn,
   useBrowser,
 } from "../support/browser.ts";
-import { bearer } from "../support/client.ts";
+import { bearer, form } from "../support/client.ts";
 import { realmgate, startRealmgate, useFolder } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
 import { inspect } from "../support/pages.ts";
@@ -29,12 +29,6 @@ const stack = useApp(
   { hasStaff: false },
 );
 const configHome = useFolder();
-
-const form = (fields) => ({
-  method: "POST",
-  body: String(new URLSearchParams(fields)),
-  headers: { "content-type": "application/x-www-form-urlencoded" },
-});
 
 test("the staff's realm has no tab, page, advice or sign-in", async () => {
   const pages = await Promise.all(

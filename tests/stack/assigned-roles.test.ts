@@ -2,8 +2,9 @@
 import { decodeJwt } from "jose";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createVerifier } from "../../authorizer/verify.ts";
+import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
 import { auditLogOf } from "../support/audit-log.ts";
-import { bearer } from "../support/client.ts";
+import { bearer, form } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty, isFrom } from "../support/faults.ts";
 import { apiOf, rolesOf, subOf } from "../support/roles.ts";
@@ -13,7 +14,7 @@ const [API, VALUE] = ["/api/sso/internal/admin", "/api/sso/internal/value"];
 const SECRET = "s".repeat(32);
 const machine = (id, more) => ({ id, realm: "internal", roles: ["admin"], ...more });
 const MACHINES = [
-  machine("offboarding", { admin: true }),
+  machine("offboarding", { admin: true, redirectUris: ["https://tools.example.com/callback"] }),
   machine("reader", { admin: true, roles: ["viewer"] }),
   machine("plain"),
 ];
@@ -157,6 +158,22 @@ describe("a role that an admin gives", () => {
     });
   });
 
+  test("costs a protected request no call to the store or the gate", async () => {
+    const user = await newStaff();
+    await give(apiOf(user, "internal"), "viewer", { until: inSeconds(3600) });
+    await user.call(VALUE);
+    const calls = [];
+    stack.intercept = (service, { url }, _response, body) => {
+      if (/\/token/.test(url) || (service === "dynamodb" && !/"(keys|revoked)#/.test(body)))
+        calls.push(`${url}${body}`);
+      return false;
+    };
+    await stack.local.streams.drained();
+    calls.length = 0;
+    expect((await user.call(VALUE)).status).toBe(200);
+    expect(calls).toEqual([expect.stringContaining("staff-value")]);
+  });
+
   test("is not lost to another that is given at the same time", async () => {
     const user = await newUser();
     await Promise.all(MANY.slice(0, 3).map((role) => give(apiOf(user), role)));
@@ -211,10 +228,14 @@ describe("a request", () => {
       await post(stack.client(), bearer(user.token("public")).headers),
       await post(user, { origin: "https://elsewhere.example" }),
       await post(user, { "x-expected-sub": "another" }),
+      await user.call("/api/auth/public/access-requests", form({ role: "beta", sub: "another" })),
       await ask(user, "admin"),
       await ask(user, "beta", "a".repeat(501)),
     ];
-    expect([answers.map(({ status }) => status), await openOf(subOf(user))]).toEqual([[401, 403, 401, 400, 400], []]);
+    expect([answers.map(({ status }) => status), await openOf(subOf(user))]).toEqual([
+      [401, 403, 401, 401, 400, 400],
+      [],
+    ]);
   });
 
   test("is never decided by whoever made it", async () => {
@@ -228,11 +249,8 @@ describe("a request", () => {
 
 describe("the admin API", () => {
   async function machineToken(client_id) {
-    const body = String(new URLSearchParams({ grant_type: "client_credentials", client_id, client_secret: SECRET }));
-    const headers = { "content-type": "application/x-www-form-urlencoded" };
-    return bearer(
-      (await stack.call("/api/auth/internal/oauth/token", { method: "POST", body, headers })).json.access_token,
-    );
+    const fields = { grant_type: "client_credentials", client_id, client_secret: SECRET };
+    return bearer((await stack.call("/api/auth/internal/oauth/token", form(fields))).json.access_token);
   }
 
   test("lists users and requests in pages, by realm and by search", async () => {
@@ -279,6 +297,18 @@ describe("the admin API", () => {
     ]);
     expect(await eventsAbout(api.split("/").at(-1))).toEqual([["role-given", "offboarding", "beta, for good"]]);
   });
+});
+
+test("a client with admin is no admin when it acts for one", async () => {
+  const post = (endpoint, fields) =>
+    stack.call(
+      `/api/auth/internal/oauth/${endpoint}`,
+      form({ client_id: "offboarding", client_secret: SECRET, ...fields }),
+    );
+  const { user_code: userCode, device_code } = (await post("device")).json;
+  await staff.admin.post("/api/auth/internal/device/decide", { userCode, approve: true });
+  const { access_token } = (await post("token", { grant_type: DEVICE_GRANT_TYPE, device_code })).json;
+  expect((await stack.call(`${API}/people`, bearer(access_token))).json.reason).toBe("client-token");
 });
 
 test("a role that leaves assignableRoles counts no longer", async () => {

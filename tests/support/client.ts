@@ -35,6 +35,12 @@ export async function call(origin, path, { method = "GET", headers = {}, json, b
 
 export const bearer = (token) => ({ headers: { authorization: `Bearer ${token}` } });
 
+export const form = (fields) => ({
+  method: "POST",
+  body: String(new URLSearchParams(fields)),
+  headers: { "content-type": "application/x-www-form-urlencoded" },
+});
+
 /** One user's cookie jar. It never lets a cookie expire, so tests see what the server does with an old one. */
 export class Client {
   cookies = new Map();

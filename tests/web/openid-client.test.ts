@@ -1,7 +1,10 @@
 // Our checks of a provider's answers, one by one, and what we take although oauth4webapi alone would not.
 import { SignJWT } from "jose";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { Cached } from "../../authorizer/support/cached.ts";
+import { perInstance } from "../../runtime/support/per-instance.ts";
 import { OpenIdProvider } from "../../web/lib/providers/openid.ts";
+import { MemberList } from "../../web/lib/users/members.ts";
 import { newKey } from "../support/issuer.ts";
 import { listen, sendJson } from "../support/servers.ts";
 
@@ -9,6 +12,9 @@ const server = await listen();
 afterAll(server.stop);
 const [key, otherKey] = await Promise.all([newKey("one"), newKey("one")]);
 const CLIENT = "client-1.sample";
+
+const members = { internal: new MemberList([]) };
+perInstance("members", () => new Cached(async () => members));
 
 const provider = new OpenIdProvider(
   { id: "corp", realm: "internal", name: "Corp", declared: {} },
@@ -119,4 +125,30 @@ test("Basic credentials are escaped no more than they must be", async () => {
   const sent = answering({ idToken: await signed() });
   await signIn();
   expect(sent.authorization).toBe(`Basic ${btoa("client-1.sample:a_b~c%20d")}`);
+});
+
+describe("with members", () => {
+  beforeAll(() => {
+    members.internal = new MemberList([{ emailDomain: "example.com" }, { provider: "corp", claims: { groups: "a" } }]);
+  });
+
+  test.each([
+    [{ email: "id@example.com" }, { email: "info@example.org", email_verified: true }, ["info@example.org"]],
+    [{ email: "id@example.com", email_verified: false }, { email: "id@example.com", email_verified: true }, []],
+    [{ email_verified: true }, { email: "info@example.com" }, []],
+  ])("an ID token with %j and a userinfo with %j verify %j", async (claims, userinfo, addresses) => {
+    answering({ idToken: await signed(claims), userinfo: { sub: "sample", ...userinfo } });
+    expect((await provider.signIn(CALLBACK)).identity.verifiedAddresses).toEqual(addresses);
+  });
+
+  test("with no ID token, userinfo can keep a membership, and can neither give one nor keep one unseen", async () => {
+    const held = members.internal.keysMetBy("corp", { groups: "a" });
+    function recheckWith(groups, before) {
+      answering({ userinfo: { sub: "sample", roles: [], groups } });
+      return provider.recheck("old", async () => {}, before);
+    }
+    expect(await recheckWith(["a"], held)).toMatchObject({ kind: "confirmed", memberships: held });
+    expect(await recheckWith(["a"], [])).toMatchObject({ kind: "confirmed", memberships: [] });
+    expect(await recheckWith(undefined, held)).toMatchObject({ kind: "untold" });
+  });
 });
