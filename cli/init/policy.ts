@@ -14,6 +14,7 @@ export default definePolicy({
     // Your own pages and routes, for example:
     // { prefix: "/reports", allow: staff },
     // { prefix: "/account", allow: [{ realm: "public" }, { realm: "internal" }] }, // whoever is signed in
+    // { prefix: "/beta", allow: [{ realm: "public", role: "beta" }] }, // by the config key members, or from an admin
 
     // Signing in, which must stay open.
     { prefix: "/api/auth/public", allow: "anyone" },

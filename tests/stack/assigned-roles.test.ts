@@ -1,12 +1,16 @@
 // Roles that an admin gives, requests for them, and the admin API.
+
+import { join } from "node:path";
 import { decodeJwt } from "jose";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createVerifier } from "../../authorizer/verify.ts";
 import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
 import { auditLogOf } from "../support/audit-log.ts";
 import { bearer, form } from "../support/client.ts";
+import { useFolder } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty, isFrom } from "../support/faults.ts";
+import { checkOutRelease } from "../support/releases.ts";
 import { apiOf, rolesOf, subOf } from "../support/roles.ts";
 import { useStack } from "../support/use-stack.ts";
 
@@ -46,6 +50,16 @@ const eventsAbout = async (sub) =>
     .filter(({ subject, role }) => role && subject.sub === sub)
     .map(({ kind, actor, detail }) => [kind, actor.name, detail]);
 
+const releases = { first: useFolder(), second: useFolder() };
+
+async function verifiersOfEveryRelease() {
+  const earlier = Object.entries(releases).map(async ([name, folder]) => {
+    checkOutRelease(name, folder);
+    return (await import(join(folder, "authorizer/verify.ts"))).createVerifier;
+  });
+  return [createVerifier, ...(await Promise.all(earlier))];
+}
+
 describe("a role that an admin gives", () => {
   test("shows at the next try, at the authorizer and at the guard", async () => {
     for (const path of [VALUE, "/sso/internal/admin"]) {
@@ -57,19 +71,31 @@ describe("a role that an admin gives", () => {
     }
   });
 
-  test("is refused everywhere within 10 s of being taken or cut short, and nobody is signed out", async () => {
+  test("is refused by verifiers of every release once it is taken or cut short, and nobody is signed out", async () => {
     const [taken, shortened] = [await newStaff(), await newStaff()];
-    const verifier = createVerifier({ auth: stack.outputs.auth, audience: stack.url });
+    const verifiers = (await verifiersOfEveryRelease()).map((create) =>
+      create({ auth: stack.outputs.auth, audience: stack.url }),
+    );
+    const outcomes = (token) =>
+      Promise.all(
+        verifiers.map((one) =>
+          one.verify(token, { realm: "internal" }).then(
+            ({ roles }) => `${roles}`,
+            ({ code }) => code,
+          ),
+        ),
+      );
     for (const user of [taken, shortened]) await give(apiOf(user, "internal"), "viewer");
     const tokens = await Promise.all(
       [taken, shortened].map(async (user) => (await user.refresh("internal")).json.token),
     );
     expect(await Promise.all(tokens.map(statusWith))).toEqual([200, 200]);
+    expect(await outcomes(tokens[0])).toEqual(Array(3).fill("viewer"));
     await take(apiOf(taken, "internal"), "viewer");
     await give(apiOf(shortened, "internal"), "viewer", { until: inSeconds(120) });
     for (const token of tokens) {
       await eventually(() => statusWith(token)).toBe(401);
-      await expect(verifier.verify(token, { realm: "internal" })).rejects.toMatchObject({ code: "revoked-token" });
+      await eventually(() => outcomes(token)).toEqual(Array(3).fill("revoked-token"));
     }
     await eventually(async () => (await taken.call(VALUE)).status).toBe(403);
     expect((await shortened.call(VALUE)).status).toBe(200);

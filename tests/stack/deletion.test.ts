@@ -149,19 +149,20 @@ test("while the audit log cannot be written, its export hides the name, and a lo
 test("an event that is written while its user is being erased loses the name too", async () => {
   const client = await stack.signedIn("internal", stack.newStaff({ name: "Ulla Sample", roles: ["admin"] }));
   await stack.local.streams.drained();
-  const isDeleted = async () =>
+  const isErased = async () =>
     (await stack.items("EVENTS_TABLE")).some(
-      ({ event }) => event?.kind === "user-deleted" && event.subject.sub === subOf(client, "internal"),
+      ({ event }) =>
+        event?.kind === "first-seen" && event.subject.sub === subOf(client, "internal") && !event.subject.name,
     );
   stack.intercept = async (_service, _request, _response, body) => {
     if (!/"Item".*data-changed/.test(body)) return false;
     stack.intercept = undefined;
     await remove(apiOf(client, "internal"));
-    await eventually(isDeleted).toBe(true);
+    await eventually(isErased).toBe(true);
     return false;
   };
   await client.post("/api/sso/internal/value", { value: "Deploys are frozen" });
-  await eventually(isDeleted).toBe(true);
+  await eventually(isErased).toBe(true);
   await stack.local.streams.drained();
   expect(await tracesOf("ulla")).toEqual([]);
 });
