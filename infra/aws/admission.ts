@@ -2,6 +2,7 @@
 import { type Admission, DEFAULT_ADMISSION } from "../../authorizer/stack/admission.ts";
 import type { Member } from "../../authorizer/stack/members.ts";
 import type { CheckedSettings } from "../config/check.ts";
+import { jsonBytes } from "../config/values.ts";
 
 /** The size of a standard SSM parameter. */
 const PARAMETER_BYTES = 4096;
@@ -18,7 +19,7 @@ export function memberParts(members: Member[]): string[] {
   const parts: Member[][] = [];
   for (const member of members) {
     const last = parts.at(-1);
-    if (last && Buffer.byteLength(JSON.stringify([...last, member])) <= PARAMETER_BYTES) last.push(member);
+    if (last && jsonBytes([...last, member]) <= PARAMETER_BYTES) last.push(member);
     else parts.push([member]);
   }
   return parts.map((part) => JSON.stringify(part));

@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { Architecture } from "../build/output.ts";
+import { jsonBytes } from "../config/values.ts";
 import { policyDocument, type Statement, trustPolicy } from "./iam.ts";
 
 export interface Vpc {
@@ -53,7 +54,7 @@ export interface NodeFunctionArgs {
 }
 
 function fittingFunction(name: string, variables: Record<string, string>, howMany = ""): Record<string, string> {
-  const bytes = Buffer.byteLength(JSON.stringify(variables));
+  const bytes = jsonBytes(variables);
   if (bytes <= MAX_ENVIRONMENT_BYTES) return variables;
   throw new pulumi.RunError(
     `The variables of ${name} take ${howMany}${bytes} bytes, and Lambda holds ${MAX_ENVIRONMENT_BYTES}. ` +

@@ -4,7 +4,7 @@ import { REALMS, type Realm } from "../../authorizer/stack/realms.ts";
 import { cleanAudience } from "../../authorizer/support/urls.ts";
 import { refusePart, refuseValue } from "./advice.ts";
 import { issuer, listOf, partyId, partyName, realm, requiredClaims, roleName, secretsById } from "./parties.ts";
-import { flag, text } from "./values.ts";
+import { flag, jsonBytes, text } from "./values.ts";
 
 /** The size of the largest client. Each is one SSM parameter, which holds 4 KB with the secret. */
 const MAX_ENTRY_BYTES = 3500;
@@ -67,9 +67,9 @@ const client = z
   .refine(({ admin, roles }) => !admin || roles?.length, "has admin, so it needs roles that the policy admits there")
   .refine(({ admin, audiences }) => !admin || audiences.includes("app"), 'has admin, so it needs "app" in audiences')
   .refine(({ roles, trust }) => roles || !trust, "has trust, so it needs roles: a machine gets in by a role alone")
-  .refine(({ roles = [] }) => Buffer.byteLength(JSON.stringify(roles)) <= 2000, "has more roles than a token can hold")
+  .refine(({ roles = [] }) => jsonBytes(roles) <= 2000, "has more roles than a token can hold")
   .refine(
-    (given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_ENTRY_BYTES,
+    (given) => jsonBytes(given) <= MAX_ENTRY_BYTES,
     `must fit in ${MAX_ENTRY_BYTES} bytes`,
   ) satisfies z.ZodType<DeclaredClient>;
 

@@ -6,7 +6,7 @@ import { PROVIDER_IDS, type Realm } from "../../authorizer/stack/realms.ts";
 import { endOf, UNTIL_EXPECTED } from "../../authorizer/support/time.ts";
 import { refusePart } from "./advice.ts";
 import { asText, listOf, partyId, realm, requiredClaims, roleList, roleName } from "./parties.ts";
-import { hostName, text } from "./values.ts";
+import { hostName, jsonBytes, text } from "./values.ts";
 
 const MAX_MEMBERS = 1000;
 /** An entry must fit one SSM parameter, and all of them a few calls at a cold start. */
@@ -16,8 +16,6 @@ const MAX_LIST_BYTES = 120_000;
 /** Claims that their user can change, or that nobody need have verified: OpenID Connect Core §5.1, and Entra's names. */
 const UNPROVEN_CLAIMS =
   /^((given_|family_|middle_|nick|preferred_user|unique_)?name|email|upn|phone_number|profile|picture|website|gender|birthdate|zoneinfo|locale|address)(\.|$)/;
-
-const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
 /** A name at GitHub, also with an @ or as its page's address. A leading @ is kept. */
 const atGitHub = (pattern: RegExp, expected: string) =>
@@ -94,12 +92,12 @@ const member = z
     `must have exactly one of ${MEMBER_SELECTORS.join(", ")}`,
   )
   .refine(
-    (given) => bytesOf(given) <= MAX_ENTRY_BYTES,
+    (given) => jsonBytes(given) <= MAX_ENTRY_BYTES,
     `must fit in ${MAX_ENTRY_BYTES} bytes`,
   ) satisfies z.ZodType<Member>;
 
 export const memberList = listOf(member, MAX_MEMBERS).refine(
-  (members) => bytesOf(members) <= MAX_LIST_BYTES,
+  (members) => jsonBytes(members) <= MAX_LIST_BYTES,
   `must fit in ${MAX_LIST_BYTES} bytes in all; name an organisation or a domain in place of its users`,
 );
 

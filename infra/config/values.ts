@@ -56,6 +56,8 @@ export function fromJson(value: unknown): unknown {
   }
 }
 
+export const jsonBytes = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
+
 export function toList(value: unknown): unknown {
   return typeof value === "string" && !/^\s*[[{]/.test(value) ? value.split(/[\s,]+/).filter(Boolean) : fromJson(value);
 }

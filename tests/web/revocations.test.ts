@@ -15,9 +15,9 @@ test.each([0, 1])(
   "a session listed twice, %i ms apart, stays until the later of its tokens has expired",
   async (ms) => {
     const [sid, now] = [`session-${ms}`, Math.floor(Date.now() / 1000)];
-    await revoke("public", sid, now + 900);
+    await revoke("public", { id: sid, tokensExpireAt: now + 900 });
     vi.setSystemTime(Date.now() + ms);
-    await revoke("public", sid, now + 60);
+    await revoke("public", { id: sid, tokensExpireAt: now + 60 });
     vi.setSystemTime((now + 905) * 1000);
     expect((await revocationList("public")).sessions).toEqual([sid]);
     vi.setSystemTime((now + 910) * 1000);

@@ -3,17 +3,15 @@ import type { Page } from "#runtime/store/table.ts";
 import { gitHubAccountId } from "../providers/github-api.ts";
 import { rolesOf } from "../roles/held.ts";
 import { sessions, stillOpen } from "../sessions/records.ts";
-import { authTable } from "../store/tables.ts";
+import { followedPage } from "../store/followed-page.ts";
 import { DIRECTORY, type DirectoryEntry, entriesFor } from "../users/directory.ts";
 import { type FoundUser, findRecord, findUser } from "../users/find.ts";
-import { userIdOf, users } from "../users/records.ts";
+import { userIdOf } from "../users/records.ts";
 import { searchPrefix } from "../users/search-terms.ts";
 import { backfillTerms } from "./backfill.ts";
 
 export const PAGE_SIZE = 25;
 const COUNTED_SESSIONS = 10;
-/** Stale and repeated entries are read past, for up to this many queries. */
-const MOST_QUERIES = 10;
 
 /** Spreadsheets, and the export of earlier releases, put a quote before a `sub` that starts with "-". */
 const SUB = /^'?([\w-]{32})$/;
@@ -29,14 +27,11 @@ export interface Results<Row> extends Page<Row> {
   isPartial: boolean;
 }
 
-async function follow({ pk, sk, realm, id }: DirectoryEntry, prefix: string): Promise<(FoundUser & { sk: string })[]> {
-  const user = await users(realm).get(id);
+async function follow({ pk, sk, realm, id }: DirectoryEntry, prefix: string): Promise<FoundUser | undefined> {
+  const found = await findUser({ realm, id });
   // Only a user's first matching entry counts. That skips stale entries, and lists nobody twice.
-  const first =
-    user && !user.isDeleted
-      ? entriesFor(realm, user).find((entry) => entry.pk === pk && entry.sk.startsWith(prefix))
-      : undefined;
-  return user && first?.sk === sk ? [{ realm, user, sk }] : [];
+  const first = found && entriesFor(realm, found.user).find((entry) => entry.pk === pk && entry.sk.startsWith(prefix));
+  return first?.sk === sk ? found : undefined;
 }
 
 interface Scope {
@@ -45,24 +40,10 @@ interface Scope {
   realm?: Realm;
 }
 
-/** Returns a page of users. It looks for one more than a page holds, so that a next page has somebody on it. */
-async function readDirectory(pk: string, prefix: string, { after: start, realm }: Scope): Promise<Page<FoundUser>> {
-  const found: (FoundUser & { sk: string })[] = [];
-  let after = start;
-  for (let queries = 0; queries < MOST_QUERIES; queries++) {
-    const { items, next } = await authTable.query<DirectoryEntry>(pk, { prefix, after, limit: PAGE_SIZE + 1 });
-    found.push(
-      ...(
-        await Promise.all(
-          items.filter((entry) => entry.realm === (realm ?? entry.realm)).map((entry) => follow(entry, prefix)),
-        )
-      ).flat(),
-    );
-    if (found.length > PAGE_SIZE) return { items: found.slice(0, PAGE_SIZE), next: found[PAGE_SIZE - 1]?.sk };
-    after = next;
-    if (!after) break;
-  }
-  return { items: found, next: after };
+function readDirectory(pk: string, prefix: string, { after, realm }: Scope): Promise<Page<FoundUser>> {
+  return followedPage(pk, { prefix, after, limit: PAGE_SIZE }, async (entry: DirectoryEntry) =>
+    realm && entry.realm !== realm ? undefined : follow(entry, prefix),
+  );
 }
 
 /** Finds a deleted user too. */

@@ -1,6 +1,6 @@
 // A user as the admin API gives them.
 import type { Realm } from "#authorizer/stack/realms.ts";
-import { BUILT_IN_NAMES } from "../providers/configured.ts";
+import { providerNameOf } from "../providers/configured.ts";
 import { roleSourcesOf, rolesFrom, rolesOf } from "../roles/held.ts";
 import type { FoundUser } from "../users/find.ts";
 
@@ -35,7 +35,7 @@ export async function detailsOf(found: FoundUser): Promise<UserDetails> {
     ...summary(found, rolesFrom(sources)),
     login: user.login ?? null,
     picture: user.picture ?? null,
-    provider: user.providerName ?? BUILT_IN_NAMES[realm],
+    provider: providerNameOf(realm, user),
     lastSignInAt: user.lastSignInAt,
     roleSources: sources.map(({ role, from, until = null }) => ({ role, from, until })),
   };

@@ -5,7 +5,7 @@ import { machineSub } from "#authorizer/tokens/checker.ts";
 import { actorOf, type Stamp } from "#runtime/store/actor.ts";
 import type { StoredRing } from "../keys/signing-keys.ts";
 import type { MachineSignIn } from "../oauth-server/machines.ts";
-import { BUILT_IN_NAMES } from "../providers/configured.ts";
+import { providerNameOf } from "../providers/configured.ts";
 import type { Session } from "../sessions/records.ts";
 import type { Change } from "../store/stream.ts";
 import type { User } from "../users/records.ts";
@@ -20,7 +20,7 @@ const listed = (roles: string[]): string => roles.join(", ") || "none";
 function ofUser(realm: Realm, { before, after }: Change<User>): EventDraft[] {
   if (!after) return [];
   const subject = { realm, sub: after.id, name: after.name };
-  const provider = after.providerName ?? BUILT_IN_NAMES[realm];
+  const provider = providerNameOf(realm, after);
   const common = { at: after.updatedAt, subject, provider };
   if (after.isDeleted && !before?.isDeleted) {
     return [
@@ -69,7 +69,7 @@ function ofMachine(realm: Realm, { before, after }: Change<MachineSignIn>): Even
 function ofSession(realm: Realm, { before, after }: Change<Session>): EventDraft[] {
   if (!after) return [];
   const subject = { realm, sub: after.userId, name: after.personName };
-  const provider = after.providerName ?? BUILT_IN_NAMES[realm];
+  const provider = providerNameOf(realm, after);
   const own = { actor: subject, subject, provider, detail: holderOf(after) };
   if (!before) return [{ ...own, at: after.createdAt, kind: after.grant ? "granted" : "sign-in" }];
   if (before.ending || !after.ending) return [];

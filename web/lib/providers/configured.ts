@@ -19,7 +19,11 @@ export interface ConfiguredProvider {
   declared?: DeclaredProvider;
 }
 
-export const BUILT_IN_NAMES: Record<Realm, string> = { public: "GitHub", internal: "Entra" };
+const BUILT_IN_NAMES: Record<Realm, string> = { public: "GitHub", internal: "Entra" };
+
+/** A user or a session that names no provider has the realm's built-in one. */
+export const providerNameOf = (realm: Realm, { providerName }: { providerName?: string }): string =>
+  providerName ?? BUILT_IN_NAMES[realm];
 
 const hashOf = (...parts: unknown[]): string => digest(JSON.stringify(parts)).slice(0, 12);
 

@@ -15,10 +15,10 @@ export type RoleSource = { role: string; until?: string } & (
 );
 
 /** In seconds, as a token's `exp` is. */
-const endOf = ({ until }: { until?: string }): number =>
+const expOf = ({ until }: { until?: string }): number =>
   until ? toSeconds(Date.parse(until)) : Number.POSITIVE_INFINITY;
 
-export const isRunning = (given: { until?: string }): boolean => endOf(given) > toSeconds(Date.now());
+export const isRunning = (given: { until?: string }): boolean => expOf(given) > toSeconds(Date.now());
 
 export const isAssignable = (realm: Realm, role: string): boolean => admission().assignableRoles[realm].includes(role);
 
@@ -46,5 +46,5 @@ export const rolesOf = async (realm: Realm, user: User, standing?: Standing): Pr
 /** Returns when the first of these roles runs out, in seconds. Each lasts as long as its longest source. */
 export function firstRoleEnd(sources: RoleSource[]): number {
   const byRole = Map.groupBy(sources, ({ role }) => role);
-  return Math.min(...[...byRole.values()].map((ofRole) => Math.max(...ofRole.map(endOf))));
+  return Math.min(...[...byRole.values()].map((ofRole) => Math.max(...ofRole.map(expOf))));
 }

@@ -3,6 +3,7 @@
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { toSeconds } from "#authorizer/support/time.ts";
 import type { Key, Page } from "#runtime/store/table.ts";
+import { followedPage } from "../store/followed-page.ts";
 import { authTable } from "../store/tables.ts";
 import type { AccessRequest } from "../users/access.ts";
 import type { FoundUser } from "../users/find.ts";
@@ -13,8 +14,6 @@ const LAPSES_AFTER_MS = 30 * 86_400_000;
 /** An entry that is younger may belong to a request that is still being written. */
 const STALE_AFTER_MS = 60_000;
 const PAGE_SIZE = 25;
-/** Stale entries are read past, for up to this many queries. */
-const MOST_QUERIES = 10;
 
 interface Entry extends Key {
   realm: Realm;
@@ -50,15 +49,9 @@ export async function findOpenRequest(id: string): Promise<OpenRequest | undefin
 }
 
 /** Returns a page of them, without those of blocked users. */
-export async function openRequests(start?: string): Promise<Page<OpenRequest>> {
-  const found: OpenRequest[] = [];
-  let after = start;
-  for (let queries = 0; queries < MOST_QUERIES; queries++) {
-    const { items, next } = await authTable.query<Entry>(OPEN, { after, limit: PAGE_SIZE + 1 });
-    found.push(...(await Promise.all(items.map(follow))).flatMap((open) => (open && !open.user.blocked ? [open] : [])));
-    if (found.length > PAGE_SIZE) return { items: found.slice(0, PAGE_SIZE), next: found[PAGE_SIZE - 1]?.request.id };
-    after = next;
-    if (!after) break;
-  }
-  return { items: found, next: after };
+export function openRequests(after?: string): Promise<Page<OpenRequest>> {
+  return followedPage(OPEN, { after, limit: PAGE_SIZE }, async (entry: Entry) => {
+    const open = await follow(entry);
+    return open?.user.blocked ? undefined : open;
+  });
 }

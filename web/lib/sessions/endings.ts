@@ -6,7 +6,6 @@ import type { Ending } from "../users/ending.ts";
 import { type User, users } from "../users/records.ts";
 import { type Session, sessionEnd, sessions } from "./records.ts";
 import { mustBeListed, revoke } from "./revocation-list.ts";
-import { sidOf } from "./sid.ts";
 import { closeUpstream } from "./upstream.ts";
 
 const ENDED_AT_ONCE = 10;
@@ -28,7 +27,7 @@ export async function endSession(realm: Realm, id: string, ending: Ending): Prom
   if (!seen) return;
   const session = await mark(realm, seen, ending);
   if (!session) return;
-  await revoke(realm, sidOf(id, session.tokenSeries), session.tokensExpireAt);
+  await revoke(realm, session);
   await closeUpstream(realm, session, ending);
   await sessions(realm).delete(id);
 }

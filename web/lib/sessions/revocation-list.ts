@@ -12,15 +12,18 @@ import {
 import { perInstance } from "#runtime/support/per-instance.ts";
 import { keyRing } from "../keys/signing-keys.ts";
 import { authTable, revocationTable } from "../store/tables.ts";
+import type { Session } from "./records.ts";
+import { sidOf } from "./sid.ts";
 
 /** When the last of a session's tokens has expired, on any clock that is within the tolerance. */
 const listedUntil = (tokensExpireAt = 0): number => tokensExpireAt + 2 * CLOCK_TOLERANCE_SECONDS;
 
 export const mustBeListed = (tokensExpireAt?: number): boolean => listedUntil(tokensExpireAt) > toSeconds(Date.now());
 
-export async function revoke(realm: Realm, sid: string, tokensExpireAt?: number): Promise<void> {
+/** Revokes the tokens that a session has had in its present series. */
+export async function revoke(realm: Realm, { id, tokenSeries, tokensExpireAt }: Session): Promise<void> {
   if (!mustBeListed(tokensExpireAt)) return;
-  const ttl = listedUntil(tokensExpireAt);
+  const [sid, ttl] = [sidOf(id, tokenSeries), listedUntil(tokensExpireAt)];
   const entry = { sk: `${new Date().toISOString()}#${sid}#${ttl}`, sid, ttl };
   await Promise.all(
     Array.from({ length: REVOCATION_COPIES }, (_, copy) =>

@@ -5,7 +5,6 @@ import { type User, users } from "../users/records.ts";
 import { forEachWithin } from "./endings.ts";
 import { type Session, sessions } from "./records.ts";
 import { revoke } from "./revocation-list.ts";
-import { sidOf } from "./sid.ts";
 
 /** Changes a session, unless it has ended or got another token since it was read. Returns the session as it is afterwards. */
 async function changeUnlessOvertaken(
@@ -22,7 +21,7 @@ async function changeUnlessOvertaken(
 async function caughtUp(realm: Realm, session: Session | undefined, tokenSeries: number): Promise<Session | undefined> {
   if (!session || session.ending) return undefined;
   if ((session.tokenSeries ?? 0) >= tokenSeries) return session;
-  await revoke(realm, sidOf(session.id, session.tokenSeries), session.tokensExpireAt);
+  await revoke(realm, session);
   return caughtUp(realm, await changeUnlessOvertaken(realm, session, { tokenSeries }), tokenSeries);
 }
 
@@ -57,7 +56,7 @@ export async function revokeEarlierSeries(
       const session = await sessions(realm).get(sessionId);
       if (session?.userId !== id) return;
       // Its ending may have been cut short before its tokens were listed.
-      if (session.ending) await revoke(realm, sidOf(session.id, session.tokenSeries), session.tokensExpireAt);
+      if (session.ending) await revoke(realm, session);
       else await caughtUp(realm, session, tokenSeries);
     },
   );

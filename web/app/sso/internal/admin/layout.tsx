@@ -7,12 +7,12 @@ import { Name } from "#web/components/parts.tsx";
 import { SignedIn } from "#web/components/signed-in.tsx";
 import { requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH } from "#web/lib/admin/paths.ts";
-import { openRequests } from "#web/lib/roles/open-requests.ts";
+import { shownRequests } from "./shown-requests.ts";
 
 async function requestsLink(): Promise<NavLink[]> {
   if (Object.values(admission().assignableRoles).flat().length === 0) return [];
   // An outage is for the page to tell.
-  const { items = [], next } = (await openRequests().catch((error: unknown) => void report(error))) ?? {};
+  const { items = [], next } = (await shownRequests(undefined).catch((error: unknown) => void report(error))) ?? {};
   const count = items.length > 0 ? `${items.length}${next ? "+" : ""}` : undefined;
   return [{ href: `${ADMIN_PATH}/requests`, label: "Requests", count }];
 }

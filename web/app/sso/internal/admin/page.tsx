@@ -11,7 +11,7 @@ import { requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
 import { findUsers, type ListedUser } from "#web/lib/admin/search.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
-import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
+import { providerNameOf } from "#web/lib/providers/configured.ts";
 import { SearchAgain } from "./search-again.tsx";
 
 export const metadata: Metadata = { title: "Users" };
@@ -29,7 +29,7 @@ const COLUMNS: Record<string, (row: ListedUser) => ReactNode> = {
   Realm: ({ realm, user }) => (
     <>
       {REALM_LABELS[realm]}
-      <div className="muted">{user.providerName ?? BUILT_IN_NAMES[realm]}</div>
+      <div className="muted">{providerNameOf(realm, user)}</div>
     </>
   ),
   Roles: ({ roles }) => <Roles roles={roles} />,

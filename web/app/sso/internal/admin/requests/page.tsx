@@ -11,7 +11,8 @@ import { Pager } from "#web/components/table.tsx";
 import { mayAdminister, requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_API, ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
-import { type OpenRequest, openRequests } from "#web/lib/roles/open-requests.ts";
+import type { OpenRequest } from "#web/lib/roles/open-requests.ts";
+import { shownRequests } from "../shown-requests.ts";
 
 export const metadata: Metadata = { title: "Requests" };
 
@@ -49,7 +50,7 @@ function Request({ caller, ...open }: OpenRequest & { caller: Caller }): ReactNo
 }
 
 async function list(caller: Caller, after: string | undefined): Promise<ReactNode> {
-  const { items, next } = await openRequests(after);
+  const { items, next } = await shownRequests(after);
   return (
     <>
       {items.length === 0 ? (

@@ -15,7 +15,7 @@ import { mayAdminister, requireAdmin } from "#web/lib/admin/access.ts";
 import { ADMIN_API, ADMIN_PATH, userPath } from "#web/lib/admin/paths.ts";
 import { PAGE_SIZE } from "#web/lib/admin/search.ts";
 import { type PageProps, single } from "#web/lib/http/page-props.ts";
-import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
+import { providerNameOf } from "#web/lib/providers/configured.ts";
 import { type Session, sessionEnd, sessions, stillOpen } from "#web/lib/sessions/records.ts";
 import { type FoundUser, findRecord, type UserParams } from "#web/lib/users/find.ts";
 import { roleList } from "./roles.tsx";
@@ -63,7 +63,7 @@ function Profile({ realm, user, caller }: FoundUser & { caller: Caller }): React
     }),
     ...(user.login && { Login: <bdi>@{user.login}</bdi> }),
     Realm: REALM_LABELS[realm],
-    Provider: user.providerName ?? BUILT_IN_NAMES[realm],
+    Provider: providerNameOf(realm, user),
     Status: user.blocked ? <BlockBadge user={user} /> : `May sign in${user.isDeleted ? " as a new user" : ""}`,
     ...(user.isDeleted && user.deletedAt
       ? { Deleted: <Time at={user.deletedAt} /> }

@@ -10,7 +10,7 @@ import { Alert, Card, Name, Roles } from "#web/components/parts.tsx";
 import { Table } from "#web/components/table.tsx";
 import { mayAdminister } from "#web/lib/admin/access.ts";
 import { ADMIN_API, userPath } from "#web/lib/admin/paths.ts";
-import { BUILT_IN_NAMES } from "#web/lib/providers/configured.ts";
+import { providerNameOf } from "#web/lib/providers/configured.ts";
 import { isAssignable, isRunning, type RoleSource, roleSourcesOf } from "#web/lib/roles/held.ts";
 import { type FoundUser, findUser } from "#web/lib/users/find.ts";
 import { selectorOf } from "#web/lib/users/members.ts";
@@ -36,7 +36,7 @@ async function Giver({ by }: { by: Actor }): Promise<ReactNode> {
 }
 
 function Origin({ realm, user, source }: FoundUser & { source: RoleSource }): ReactNode {
-  if (source.from === "provider") return `${user.providerName ?? BUILT_IN_NAMES[realm]}, as last seen`;
+  if (source.from === "provider") return `${providerNameOf(realm, user)}, as last seen`;
   if (source.from === "members") return `The config's members, by ${entryText(source.member)}`;
   return (
     <>
