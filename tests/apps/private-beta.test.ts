@@ -1,6 +1,7 @@
 // A product with GitHub alone, whose owner chooses who gets in.
 import { decodeJwt } from "jose";
 import { expect, test } from "vitest";
+import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
 import {
   alertText,
   button,
@@ -193,7 +194,7 @@ describeInBrowser("in a browser", () => {
       await approve(json);
       const fields = {
         client_id: "notes",
-        grant_type: "urn:ietf:params:oauth:grant-type:device_code",
+        grant_type: DEVICE_GRANT_TYPE,
         device_code: json.device_code,
       };
       tokens.push((await stack.call("/api/auth/public/oauth/token", form(fields))).json.access_token);

@@ -12,6 +12,7 @@ import {
   signIn,
   useBrowser,
 } from "../support/browser.ts";
+import { form } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty } from "../support/faults.ts";
 import { inspect } from "../support/pages.ts";
@@ -37,11 +38,7 @@ describeInBrowser("on a second look", () => {
       ...more,
     })}`;
   const postForm = (path, fields) =>
-    stack.call(`/api/auth/internal/oauth/${path}`, {
-      method: "POST",
-      headers: { "content-type": "application/x-www-form-urlencoded" },
-      body: String(new URLSearchParams({ client_id: "agent", ...fields })),
-    });
+    stack.call(`/api/auth/internal/oauth/${path}`, form({ client_id: "agent", ...fields }));
 
   async function grantBy(page) {
     const { user_code: userCode, device_code } = (await postForm("device")).json;

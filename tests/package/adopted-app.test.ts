@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { DEVICE_GRANT_TYPE } from "../../web/lib/oauth-server/metadata.ts";
-import { call } from "../support/client.ts";
+import { call, form } from "../support/client.ts";
 import { useFolder } from "../support/command.ts";
 import { checkOutRelease } from "../support/releases.ts";
 import { apiOf, rolesOf } from "../support/roles.ts";
@@ -74,11 +74,7 @@ describe("an app that the second release adopted", () => {
     writeFiles(app, { "Pulumi.yaml": stringify(project) });
   }
   const asClient = (client_id, endpoint, fields) =>
-    call(shared.stack.url, `/api/auth/internal/oauth/${endpoint}`, {
-      method: "POST",
-      headers: { "content-type": "application/x-www-form-urlencoded" },
-      body: String(new URLSearchParams({ client_id, ...fields })),
-    });
+    call(shared.stack.url, `/api/auth/internal/oauth/${endpoint}`, form({ client_id, ...fields }));
   async function grantTo(id) {
     const { user_code: userCode, device_code } = (await asClient(id, "device")).json;
     await shared.admin.post("/api/auth/internal/device/decide", { userCode, approve: true });

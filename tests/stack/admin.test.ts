@@ -3,13 +3,13 @@ import { decodeJwt } from "jose";
 import { beforeAll, expect, test } from "vitest";
 import { partitionsOf } from "../../web/lib/audit/event.ts";
 import { adminApi } from "../support/audit-log.ts";
+import { subOf } from "../support/roles.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const ADMIN = "/sso/internal/admin";
 const EXPORT = "/api/sso/internal/admin/trail/export";
 const stack = useStack();
 const staff = {};
-const subOf = (client, realm) => decodeJwt(client.token(realm)).sub;
 const namesOn = ({ text }) => [...text.matchAll(/<bdi>([^<]*)<\/bdi><\/a>/g)].map(([, name]) => name);
 const nextOn = ({ text }) => /href="([^"]+)">Next page/.exec(text)?.[1].replaceAll("&amp;", "&");
 const exported = async (query) => parse((await staff.viewer.call(EXPORT + query)).text, { bom: true, columns: true });

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { decodeJwt } from "jose";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { digest } from "../../web/lib/store/digest.ts";
+import { form } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty } from "../support/faults.ts";
 import { PROVIDER_SECRET, startProvider } from "../support/real-provider.ts";
@@ -220,12 +221,14 @@ describe("a client's max_age", () => {
     expect((await follow(user.client, callbackURL)).get("error")).toBe("login_required");
     expect((await authorize(user.client, { max_age: "900" })).get("again")).toBe("true");
     const code = (await authorize(user.client, { max_age: "1100" })).get("code");
-    const form = { grant_type: "authorization_code", client_id: "wiki", client_secret: WIKI_SECRET };
-    const { json } = await stack.call("/api/auth/internal/oauth/token", {
-      method: "POST",
-      headers: { "content-type": "application/x-www-form-urlencoded" },
-      body: String(new URLSearchParams({ ...form, code, code_verifier: verifier })),
-    });
+    const fields = {
+      grant_type: "authorization_code",
+      client_id: "wiki",
+      client_secret: WIKI_SECRET,
+      code,
+      code_verifier: verifier,
+    };
+    const { json } = await stack.call("/api/auth/internal/oauth/token", form(fields));
     const { iat, auth_time } = decodeJwt(json.id_token);
     expect(iat - auth_time).toBeGreaterThanOrEqual(1000);
   });
