@@ -7,6 +7,7 @@ import { useFolder } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty, isFrom } from "../support/faults.ts";
 import { MANY, useGiving } from "../support/giving.ts";
+import { overtaken } from "../support/overtaken.ts";
 import { checkOutRelease } from "../support/releases.ts";
 import { apiOf, rolesOf, subOf } from "../support/roles.ts";
 
@@ -85,14 +86,17 @@ describe("a role that an admin gives", () => {
     const user = await newStaff();
     const api = apiOf(user, "internal");
     await give(api, "viewer");
-    await stack.changeRecord(`session#internal#${decodeJwt(user.token("internal")).sid}`, { tokensExpireAt: 1 });
-    stack.intercept = async (_service, request, _response, body) => {
-      if (!/UpdateItem/.test(request.headers["x-amz-target"]) || !body.includes("tokensExpireAt")) return false;
-      stack.intercept = undefined;
-      expect((await take(api, "viewer")).status).toBe(200);
-      return false;
-    };
-    expect([await rolesOf(user, "internal"), stack.intercept]).toEqual([[], undefined]);
+    const session = `session#internal#${decodeJwt(user.token("internal")).sid}`;
+    await stack.changeRecord(session, { tokensExpireAt: 1 });
+    const unread = await overtaken(
+      stack,
+      stack.server,
+      [session, `user#internal#${subOf(user, "internal")}`],
+      async () => {
+        expect((await take(api, "viewer")).status).toBe(200);
+      },
+    );
+    expect([await rolesOf(user, "internal"), [...unread]]).toEqual([[], []]);
   });
 
   test("is taken by the finisher when the request is cut short", async () => {

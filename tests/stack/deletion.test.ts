@@ -6,6 +6,7 @@ import { bearer } from "../support/client.ts";
 import { approvedPoll } from "../support/device.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty, isFrom } from "../support/faults.ts";
+import { overtaken } from "../support/overtaken.ts";
 import { apiOf, rolesOf, subOf } from "../support/roles.ts";
 import { useStack } from "../support/use-stack.ts";
 
@@ -154,28 +155,28 @@ test("an event that is written while its user is being erased loses the name too
       ({ event }) =>
         event?.kind === "first-seen" && event.subject.sub === subOf(client, "internal") && !event.subject.name,
     );
-  stack.intercept = async (_service, _request, _response, body) => {
-    if (!/"Item".*data-changed/.test(body)) return false;
-    stack.intercept = undefined;
-    await remove(apiOf(client, "internal"));
-    await eventually(isErased).toBe(true);
-    return false;
-  };
-  await client.post("/api/sso/internal/value", { value: "Deploys are frozen" });
-  await eventually(isErased).toBe(true);
+  const sub = subOf(client, "internal");
+  const stamp = { _changedBy: { realm: "internal", sub, name: "" }, _changedAt: new Date().toISOString() };
+  const unread = await overtaken(
+    stack,
+    stack.local.functions["realmgate-audit"],
+    [`user#internal#${sub}`],
+    async () => {
+      await remove(apiOf(client, "internal"));
+      await eventually(isErased).toBe(true);
+    },
+  );
+  const TableName = JSON.parse(stack.app.environment.APP_TABLES)["staff-value"];
+  await stack.dynamo.put({ TableName, Item: { pk: "late", sk: "write", ...stamp } });
+  await eventually(() => [...unread]).toEqual([]);
   await stack.local.streams.drained();
   expect(await tracesOf("ulla")).toEqual([]);
 });
 
 test("a sign-in that a deletion overtakes does not put the name back", async () => {
   const persona = stack.newGitHubUser({ name: "Tove Sample" });
-  const api = apiOf(await stack.signedIn("public", persona));
-  stack.intercept = async (_service, request, _response, body) => {
-    if (!/UpdateItem/.test(request.headers["x-amz-target"]) || !body.includes("providerName")) return false;
-    stack.intercept = undefined;
-    await remove(api);
-    return false;
-  };
+  const client = await stack.signedIn("public", persona);
+  await overtaken(stack, stack.server, [`user#public#${subOf(client)}`], () => remove(apiOf(client)));
   expect((await stack.client().signIn("public", persona)).text).toContain("That account is being deleted");
   await stack.local.streams.drained();
   expect(await tracesOf("tove")).toEqual([]);

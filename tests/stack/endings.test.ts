@@ -59,7 +59,8 @@ describe("an admin whose token still works", () => {
     const admin = await newUser("internal");
     let reads = 0;
     stack.intercept = async (_service, request, _response, body) => {
-      if (isOperation(request, /GetItem/) && body.includes(admin.key) && ++reads === 2)
+      // The audit processor reads that record too.
+      if (isFrom(stack.server, request) && isOperation(request, /GetItem/) && body.includes(admin.key) && ++reads === 2)
         await stack.changeRecord(admin.key, { blocked: true });
       return false;
     };
