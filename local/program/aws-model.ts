@@ -81,6 +81,7 @@ const MODELS: Record<string, Model> = {
   "aws:s3/bucketPublicAccessBlock:BucketPublicAccessBlock": ({ inputs }) => ({ id: String(inputs.bucket) }),
   "aws:s3/bucketPolicy:BucketPolicy": ({ inputs }) => ({ id: String(inputs.bucket) }),
   "aws:s3/bucketLifecycleConfiguration:BucketLifecycleConfiguration": ({ inputs }) => ({ id: String(inputs.bucket) }),
+  "aws:s3/bucketCorsConfiguration:BucketCorsConfiguration": ({ inputs }) => ({ id: String(inputs.bucket) }),
   "aws:s3/bucketObjectv2:BucketObjectv2": ({ inputs }) => ({ id: `${inputs.bucket}/${inputs.key}` }),
 
   "aws:cloudfront/originAccessControl:OriginAccessControl": withIdAndName,
