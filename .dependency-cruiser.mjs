@@ -3,6 +3,7 @@
 /** What each top-level folder may import of the others. */
 const MAY_IMPORT = {
   cli: ["local", "infra", "authorizer"],
+  testing: ["local", "infra", "runtime", "authorizer"],
   local: ["infra", "authorizer"],
   infra: ["authorizer"],
   web: ["runtime", "authorizer"],
@@ -16,7 +17,7 @@ const LAYERS = {
   runtime: [["."], ["dev"], ["app"], ["guard"], ["next-server"], ["cache", "store"], ["aws", "http"], ["support"]],
   web: [["app", "function"], ["components"], ["lib"]],
   "web/lib": [
-    ["admin", "endpoints", "finisher"],
+    ["admin", "endpoints", "finisher", "courier"],
     ["deletion"],
     ["audit"],
     ["oauth-server"],

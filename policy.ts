@@ -8,6 +8,8 @@ const staff: Grant[] = [
 // Who may do what. A prefix matches whole path segments, * is any one, and a rule inside another replaces it there.
 export default definePolicy({
   rules: [
+    { prefix: "/profile", allow: [{ realm: "public" }, { realm: "internal" }] },
+    { prefix: "/changes", allow: [{ realm: "internal", role: "admin" }] },
     { prefix: "/api/auth", allow: "anyone" },
     { prefix: "/api/sso/public", allow: [{ realm: "public" }, { realm: "internal" }] },
     { prefix: "/api/sso/internal", allow: staff },

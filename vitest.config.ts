@@ -16,7 +16,11 @@ const SYSTEM_TESTS = [
  * Unit tests share a worker's modules, since loading those takes longer than most tests do. These cannot: the gate and
  * the guard keep settings in their modules, and the test of an app's build replaces one.
  */
-const ISOLATED_TESTS = ["tests/{web,runtime}/**/*.test.ts", "tests/infra/app-build.test.ts"];
+const ISOLATED_TESTS = [
+  "tests/{web,runtime,testing}/**/*.test.ts",
+  "examples/starter/tests/*.test.ts",
+  "tests/infra/app-build.test.ts",
+];
 
 /** Most tests spend part of their time waiting, so there are more workers than cores. */
 const unit = { pool: "threads", maxWorkers: availableParallelism() + 1, setupFiles: "tests/support/unit-setup.ts" };
@@ -35,6 +39,7 @@ export default defineConfig({
     alias: {
       "realmgate/infra": source("infra/components.ts"),
       "realmgate/next": source("runtime/next.ts"),
+      "realmgate/testing": source("testing/index.ts"),
       "realmgate/verify": source("authorizer/verify.ts"),
     },
   },

@@ -37,8 +37,8 @@ export { Cached } from "./support/cached.ts";
 export { messageOf } from "./support/errors.ts";
 export { fetchJson, isRecord, isStringList } from "./support/json.ts";
 export { cleanAudience, cleanUrl } from "./support/urls.ts";
-export { type Caller, isCaller } from "./tokens/caller.ts";
-export { CLOCK_TOLERANCE_SECONDS, LONGEST_TOKEN_SECONDS, MAX_TOKEN_LENGTH, machineSub } from "./tokens/checker.ts";
+export { type Caller, isCaller, machineSub } from "./tokens/caller.ts";
+export { CLOCK_TOLERANCE_SECONDS, LONGEST_TOKEN_SECONDS, MAX_TOKEN_LENGTH } from "./tokens/checker.ts";
 export { bearerToken, cookieValues, type HeaderReader, isFromOtherOrigin } from "./tokens/credentials.ts";
 export { KEYS_MAX_AGE_MS, KEYS_REFETCH_AFTER_MS, KeySet, TOKEN_ALGORITHM } from "./tokens/keys.ts";
 export {

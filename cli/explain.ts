@@ -12,8 +12,9 @@ import { adminWarnings } from "../infra/build/admin-access.ts";
 import { compiledPaths, readCompiledFacts } from "../infra/build/next/compile.ts";
 import { accessByRoute } from "../infra/build/route-access.ts";
 import { layoutOf } from "../infra/layout.ts";
+import { enclosingProject } from "../local/enclosing-project.ts";
 import { readArguments, realmFrom, UsageError } from "./arguments.ts";
-import { enclosingProject, PACKAGE_DIR } from "./project.ts";
+import { PACKAGE_DIR } from "./project.ts";
 
 const OPTIONS = {
   realm: { type: "string" },

@@ -2,11 +2,12 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { messageOf } from "../authorizer/support/errors.ts";
 import { layoutOf } from "../infra/layout.ts";
+import { enclosingProject } from "../local/enclosing-project.ts";
 import { readEnvFile } from "../local/env-file.ts";
 import { startLocalStack } from "../local/stack.ts";
 import type { Settings } from "../local/stack-config.ts";
 import { readArguments, UsageError } from "./arguments.ts";
-import { enclosingProject, findProject } from "./project.ts";
+import { findProject } from "./project.ts";
 import { watchFiles } from "./support/watch-files.ts";
 
 const DEFAULT_PORT = "3000";

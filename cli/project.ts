@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, extname, join, resolve } from "node:path";
-import { FIRST_RELEASE_MARK } from "../infra/first-release/detect.ts";
+import { readFileSync } from "node:fs";
+import { extname, join, resolve } from "node:path";
+import { enclosingProject } from "../local/enclosing-project.ts";
 
 const EXTENSION = extname(import.meta.filename);
 
@@ -19,16 +19,6 @@ export interface Project {
   dir: string;
   /** The Pulumi program, when it is not the one that the project's Pulumi.yaml names. */
   program?: string;
-}
-
-const isProject = (dir: string): boolean =>
-  existsSync(join(dir, "Pulumi.yaml")) && ["policy.ts", FIRST_RELEASE_MARK].some((file) => existsSync(join(dir, file)));
-
-/** Returns the project that the current folder is in, or undefined if it is in none. */
-export function enclosingProject(): string | undefined {
-  for (let dir = process.cwd(); dir !== dirname(dir); dir = dirname(dir)) {
-    if (isProject(dir)) return dir;
-  }
 }
 
 /** Returns the enclosing project or, outside any, the sample app, which the package brings ready built. */

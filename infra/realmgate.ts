@@ -7,6 +7,7 @@ import { checkBuildFits } from "./aws/app-variables.ts";
 import { Assets } from "./aws/assets.ts";
 import { Audit } from "./aws/audit.ts";
 import { Cdn } from "./aws/cdn.ts";
+import { Courier } from "./aws/courier.ts";
 import { pointDomain, validatedCertificate } from "./aws/domain.ts";
 import { createWebAcl } from "./aws/firewall.ts";
 import type { Vpc } from "./aws/function.ts";
@@ -16,6 +17,7 @@ import { Gateway } from "./aws/gateway.ts";
 import { APP_RESPONSES, authorizerResponses } from "./aws/gateway-responses.ts";
 import type { Access, Statement } from "./aws/iam.ts";
 import { Monitoring } from "./aws/monitoring.ts";
+import { startProfileBackfill } from "./aws/profiles.ts";
 import { RequestAuthorizer } from "./aws/request-authorizer.ts";
 import { Routes } from "./aws/routes.ts";
 import { Secrets } from "./aws/secrets.ts";
@@ -88,7 +90,8 @@ export class Realmgate extends pulumi.ComponentResource {
     const hasClients = settings.clients.length > 0;
 
     const appTables = [...build.tables, ...(build.app?.tables ?? [])];
-    const tables = new Tables(name, { appTables, protect }, child);
+    const streamsEvents = Boolean(settings.eventsPath);
+    const tables = new Tables(name, { appTables, protect, hasProfiles: gateKind.hasProfiles, streamsEvents }, child);
     const revocations = gateKind.createRevocationList(name, tables, settings);
     const secrets = new Secrets(name, { ...settings, parameterPrefix: this.#parameterPrefix, gateKind }, child);
     const assets = new Assets(`${name}-assets`, { build, protect }, child);
@@ -150,6 +153,7 @@ export class Realmgate extends pulumi.ComponentResource {
       child,
     );
     const finisher = revocations.createFinisher(`${name}-finisher`, this);
+    if (finisher && tables.profiles) startProfileBackfill(`${name}-profiles`, tables.profiles, finisher, gate.lambda);
     const watched = {
       api: gateway.api,
       routes,
@@ -157,6 +161,7 @@ export class Realmgate extends pulumi.ComponentResource {
       authorizer: authorizer.function,
       audit,
       finisher,
+      courier: this.#createCourier(build, tables),
     };
     new Monitoring(name, { ...watched, alarmEmail: settings.alarmEmail }, child);
 
@@ -206,6 +211,15 @@ export class Realmgate extends pulumi.ComponentResource {
     );
     if (domain && hostedZoneId) pointDomain(name, domain, hostedZoneId, distribution, this);
     return distribution;
+  }
+
+  #createCourier({ courierZip: archive }: AppBuild, tables: Tables): Courier | undefined {
+    const { eventsPath, appTimeoutSeconds, logRetentionDays } = this.#settings;
+    const app = this.appFunction;
+    if (!eventsPath || !app) return undefined;
+    if (!archive) throw new pulumi.RunError("eventsPath needs a build with the courier, as buildApp makes one.");
+    const args = { archive, eventsTable: tables.events, app, eventsPath, appTimeoutSeconds, logRetentionDays };
+    return new Courier(`${this.#name}-courier`, args, { parent: this });
   }
 
   #baseUrlForAuthorizer(baseUrl: pulumi.Output<string>): Access {

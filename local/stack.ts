@@ -34,7 +34,7 @@ import {
   type WireRequest,
 } from "./support/http.ts";
 
-export type ServiceName = "dynamodb" | "ssm" | "s3" | "sqs" | "github" | "entra" | "openid" | "edge";
+export type ServiceName = "dynamodb" | "ssm" | "s3" | "sqs" | "lambda" | "github" | "entra" | "openid" | "edge";
 
 /** Runs before a stand-in answers. Returning true means that the response is now the interceptor's business. */
 export type Intercept = (
@@ -173,7 +173,7 @@ async function start(options: LocalStackOptions, teardown: AsyncDisposableStack)
   signal?.throwIfAborted();
   writeState(outputsFile, outputs);
   // Delivers what the last run left.
-  backend.resume();
+  await backend.resume();
   const functions = backend.functions.map(({ logicalName, environment, pool }): [string, RunningFunction] => [
     logicalName,
     { environment, killInstances: () => pool.killInstances() },

@@ -3,7 +3,7 @@ import aws4 from "aws4";
 import { type Environment, endpointOf, type JsonService } from "./aws.ts";
 
 export interface AwsRequest {
-  service: JsonService | "s3";
+  service: JsonService | "s3" | "lambda";
   method?: string;
   path?: string;
   headers: Record<string, string>;

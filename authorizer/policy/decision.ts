@@ -1,5 +1,6 @@
 import type { TokenFailure } from "../support/errors.ts";
 import { type Caller, type CheckedToken, isCaller, isOutage, type RejectedToken } from "../tokens/caller.ts";
+import { isSafeMethod } from "../tokens/credentials.ts";
 import { rulesFor } from "./matching.ts";
 import { type Grant, type Method, type Policy, type Rule, realmsOf } from "./rules.ts";
 
@@ -40,8 +41,6 @@ export interface RequestFacts {
   /** The tokens came from cookies, and the browser says that another origin sent the request. */
   cookiesFromOtherOrigin?: boolean;
 }
-
-const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS"]);
 
 function grantsFor(grants: readonly Grant[], caller: Caller, method: string): Grant[] {
   return grants.filter(({ realm, methods }) => realm === caller.realm && (methods?.includes(method as Method) ?? true));
@@ -101,7 +100,7 @@ export function decideBy(
     callers = admitted;
   }
   const caller = callers[0] as Caller;
-  if (request.cookiesFromOtherOrigin && !SAFE_METHODS.has(request.method)) {
+  if (request.cookiesFromOtherOrigin && !isSafeMethod(request.method)) {
     return { allow: false, reason: "cross-origin-write", rule: first, caller };
   }
   return { allow: true, reason: "rule-satisfied", rule: first, caller };

@@ -15,6 +15,8 @@ export interface Caller {
   readonly name: string;
   /** A label only: it may be missing, may change, and proves nothing. */
   readonly email?: string;
+  /** An https address. It is left out of a token that has no room for it beside the roles. */
+  readonly picture?: string;
   /** They count in `realm` alone: a public user's "admin" is not staff's. */
   readonly roles: readonly string[];
   /** The declared client that holds this token, for a user or as a machine. */
@@ -22,6 +24,8 @@ export interface Caller {
   /** Set when no user is behind the token. */
   readonly isMachine?: true;
 }
+
+export const machineSub = (clientId: string): string => `client:${clientId}`;
 
 /** A token that yields no caller. */
 export interface RejectedToken {

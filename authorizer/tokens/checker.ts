@@ -3,7 +3,7 @@ import type { Realm } from "../stack/realms.ts";
 import { messageOf } from "../support/errors.ts";
 import { isStringList } from "../support/json.ts";
 import { Recent } from "../support/recent.ts";
-import { type Caller, type CheckedToken, isCaller, type RejectedToken } from "./caller.ts";
+import { type Caller, type CheckedToken, isCaller, machineSub, type RejectedToken } from "./caller.ts";
 import { type KeySet, TOKEN_ALGORITHM } from "./keys.ts";
 import type { Revocations, Revoked } from "./revocation-list.ts";
 
@@ -11,8 +11,6 @@ export const LONGEST_TOKEN_SECONDS = 3600;
 export const CLOCK_TOLERANCE_SECONDS = 5;
 /** With its cookie's name, a token must fit the 4,096 bytes that browsers keep. */
 export const MAX_TOKEN_LENGTH = 4000;
-
-export const machineSub = (clientId: string): string => `client:${clientId}`;
 
 export interface Issuer {
   realm: Realm;
@@ -53,7 +51,7 @@ export function readUnverified(token: string): Partial<Record<"iss" | "iat" | "e
 /** Returns the caller that a token's verified claims describe, if they are those of a user's or a machine's token. */
 function toCaller(issuer: Issuer, aud: string, claims: JWTPayload): CheckedToken {
   const { realm, url: iss } = issuer;
-  const { sub, sid, iat, exp, name, email, client_id: clientId } = claims;
+  const { sub, sid, iat, exp, name, email, picture, client_id: clientId } = claims;
   // RFC 9068 §2.2
   if (typeof sub !== "string" || !sub) return INVALID;
   if (iat === undefined || exp === undefined) return INVALID;
@@ -61,7 +59,11 @@ function toCaller(issuer: Issuer, aud: string, claims: JWTPayload): CheckedToken
   if (!isStringList(roles)) return INVALID;
 
   const client = typeof clientId === "string" && { clientId };
-  const labels = { name: typeof name === "string" ? name : "", ...(typeof email === "string" && { email }) };
+  const labels = {
+    name: typeof name === "string" ? name : "",
+    ...(typeof email === "string" && { email }),
+    ...(typeof picture === "string" && { picture }),
+  };
   const caller = { realm, iss, aud, sub, iat, exp, ...labels, ...client, roles: Object.freeze(roles) };
   if (typeof sid === "string" && sid) return Object.freeze({ ...caller, sid });
   // Only a machine's token may lack a session. Any other, such as an ID token, could not be revoked.

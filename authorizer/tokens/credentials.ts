@@ -23,6 +23,9 @@ export function cookieValues(header: HeaderReader, name: string): string[] {
   return values;
 }
 
+/** RFC 9110 §9.2.1 */
+export const isSafeMethod = (method: string): boolean => ["GET", "HEAD", "OPTIONS"].includes(method);
+
 export function isFromOtherOrigin(header: HeaderReader, ownOrigin: string): boolean {
   const site = header("sec-fetch-site")?.toLowerCase();
   const origin = header("origin")?.toLowerCase();

@@ -70,6 +70,8 @@ function planAdoption(dir: string): Plan {
       ? ["     If it stops at install scripts, refuse realmgate's with pnpm approve-builds. None is needed."]
       : []),
     `  3. ${manager.exec} realmgate local    (add --dev for hot reload)`,
+    "",
+    "The manual is in node_modules/realmgate/docs. Its upgrade.md says how to update the package.",
   ].join("\n");
   return { dir, files, tarball, manifest: manifest === bytes ? undefined : manifest, addsToLockFile, report };
 }

@@ -11,6 +11,7 @@ const GITIGNORE = `node_modules/
 .next/
 next-env.d.ts
 *.tsbuildinfo
+test-results/
 .env
 .env.*
 `;
@@ -20,18 +21,21 @@ const readme = (name: string): string => `# ${name}
 A Next.js app behind GitHub and Microsoft Entra ID sign-ins, built on realmgate.
 
 \`\`\`sh
-npm start      # the whole system on this machine, at http://localhost:3000
-npm run dev    # the same, with hot reload
-pulumi up      # on AWS; needs Node 24
+npm start              # the whole system on this machine, at http://localhost:3000
+npm run dev            # the same, with hot reload
+npm test               # unit tests, with no stack
+npm run test:browser   # browser tests; once before them: npx playwright install chromium
+pulumi up              # on AWS; needs Node 24
 \`\`\`
 
 | Path | What it is |
 | --- | --- |
 | \`policy.ts\` | Who may do what. \`npm run realmgate explain\` prints it as a table. |
-| \`app/\`, \`components/\`, \`lib/\` | The app: a home page, two value routes and a to-do list, yours to replace. |
+| \`app/\`, \`components/\`, \`lib/\` | The app: a header, three pages, two value routes and a to-do list, yours to replace. |
 | \`tables/\` | Each \`*.table.ts\` becomes a DynamoDB table. |
+| \`tests/\` | One test for Vitest, and one for Playwright. |
 | \`infra.js\`, \`Pulumi.*.yaml\` | The stack and its config. |
-| \`vendor/\` | The realmgate package that made this project. Commit it. |
+| \`vendor/\` | The realmgate package that made this project. Commit it. To update it, see \`upgrade.md\` in the manual. |
 | \`node_modules/realmgate/docs/\` | The manual. |
 
 The local stack signs you in with stand-ins. To use the real GitHub or Entra ID, copy
@@ -55,6 +59,10 @@ function manifest(name: string, realmgate: string): string {
       predev: "npm run setup",
       dev: "realmgate local --dev",
       build: starter.scripts.build,
+      pretest: "npm run setup",
+      test: starter.scripts.test,
+      "pretest:browser": "npm run setup",
+      "test:browser": starter.scripts["test:browser"],
       realmgate: "realmgate",
       smoke: "realmgate smoke",
       typecheck: "tsc",
@@ -67,12 +75,12 @@ function manifest(name: string, realmgate: string): string {
   });
 }
 
-/** Returns the starter's tsconfig, less the two options by which it reaches the package's sources in a clone. */
+/** Returns the starter's tsconfig, less what lets it use the package's sources in a clone, which has no Playwright. */
 function tsconfig(): string {
-  const config = starterJson<{ compilerOptions: Record<string, unknown> }>("tsconfig.json");
+  const config = starterJson<{ compilerOptions: Record<string, unknown>; exclude: string[] }>("tsconfig.json");
   delete config.compilerOptions.paths;
   delete config.compilerOptions.allowImportingTsExtensions;
-  return toJson(config);
+  return toJson({ ...config, exclude: ["node_modules"] });
 }
 
 /** @param realmgate Where npm gets the package from. */

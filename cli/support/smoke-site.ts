@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Policy } from "../../authorizer/policy/rules.ts";
 import { isRealm, PROVIDER_IDS, perRealm, REALMS, type Realm, signInPath } from "../../authorizer/stack/realms.ts";
-import { enclosingProject } from "../project.ts";
+import { enclosingProject } from "../../local/enclosing-project.ts";
 import { ask } from "./site.ts";
 
 /** How long to wait for a key that was just added to a usage plan. AWS says that it can take a few minutes to work. */

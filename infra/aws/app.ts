@@ -1,18 +1,21 @@
 import { statSync } from "node:fs";
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { nameOfCall } from "../../authorizer/stack/stack-calls.ts";
 import { localRun } from "../build/local-run.ts";
 import { DIRECT_UPLOAD_LIMIT, type HostedApp } from "../build/output.ts";
 import type { CheckedSettings } from "../config/check.ts";
+import { declaredCalls } from "../config/stack-calls.ts";
 import { admissionEnvironment } from "./admission.ts";
 import { AppCache } from "./app-cache.ts";
 import { plainVariables, storeSecrets } from "./app-variables.ts";
 import type { Assets } from "./assets.ts";
 import { NodeFunction, type NodeFunctionArgs, type Vpc } from "./function.ts";
 import type { Statement } from "./iam.ts";
+import { profilesAccess } from "./profiles.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
-import type { Tables } from "./tables.ts";
+import { CHANGES, type Tables } from "./tables.ts";
 
 export interface AppArgs {
   app: HostedApp;
@@ -51,6 +54,7 @@ function outOfReach({ tables, revocations, secrets }: AppArgs): Statement[] {
   return [
     { actions: ["dynamodb:*"], resources: arns },
     ...revocations.appDenials,
+    ...(tables.profiles ? [{ actions: CHANGES, resources: [tables.profiles.arn] }] : []),
     { actions: ["ssm:*"], resources: secrets.arns },
     { actions: ["ssm:GetParametersByPath"], resources: parents },
   ];
@@ -73,6 +77,8 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
   const cache = new AppCache(`${name}-cache`, app, { parent });
   const secrets = storeSecrets(name, settings, args.parameterPrefix, parent);
   const own = tables.accessTo(app.tables);
+  const profiles = profilesAccess(tables, "BatchGetItem");
+  const calls = declaredCalls(settings).map(nameOfCall);
   const variables = plainVariables(settings);
   const appFunction = new NodeFunction(
     name,
@@ -89,11 +95,13 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...secrets.environment,
         ...cache.environment,
         ...own.environment,
+        ...profiles.environment,
         ...revocations.verifierAccess.environment,
         ...admissionEnvironment(settings),
         ...args.environment,
         REALMGATE_URL: args.baseUrl,
         REALMGATE_BRAND: JSON.stringify(settings.brand),
+        REALMGATE_CALLS: calls.length > 0 ? JSON.stringify(calls) : undefined,
         REALMGATE_ASSETS_BUCKET: assets.bucket.bucket,
         // Tells the local stack whose .env files to read.
         REALMGATE_APP_FOLDER: localRun() && app.folder,
@@ -103,6 +111,7 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...secrets.statements,
         ...cache.statements,
         ...own.statements,
+        ...profiles.statements,
         ...revocations.verifierAccess.statements,
         ...args.statements,
       ],

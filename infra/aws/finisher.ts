@@ -2,14 +2,14 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { NodeFunction } from "./function.ts";
+import { profilesAccess } from "./profiles.ts";
 import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
-import { onlyKeys } from "./tables.ts";
+import { onlyKeys, type Tables } from "./tables.ts";
 import { tokenSettingsOf } from "./token-settings.ts";
 
 export interface FinisherArgs {
   archive: string;
-  authTable: aws.dynamodb.Table;
-  eventsTable: aws.dynamodb.Table;
+  tables: Tables;
   revocationTable: aws.dynamodb.Table;
   settings: CheckedSettings;
 }
@@ -23,7 +23,9 @@ const ENDINGS = [
 
 /** Completes each ending, block, loss of a role and deletion that a fault has cut short. It can reach no key and no secret. */
 export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.Resource): NodeFunction {
-  const { authTable, eventsTable, revocationTable, settings } = args;
+  const { tables, revocationTable, settings } = args;
+  const { auth: authTable, events: eventsTable } = tables;
+  const profiles = profilesAccess(tables, "PutItem", "DeleteItem");
   const finisher = new NodeFunction(
     name,
     {
@@ -34,11 +36,12 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
         AUTH_TABLE: authTable.name,
         EVENTS_TABLE: eventsTable.name,
         REALMGATE_ENDED_TABLE: revocationTable.name,
+        ...profiles.environment,
         TOKEN_SETTINGS: tokenSettingsOf(settings),
       },
       logRetentionDays: settings.logRetentionDays,
       statements: [
-        ...statementsToFollow([authTable]),
+        ...statementsToFollow([authTable, tables.profiles ?? []].flat()),
         {
           actions: ["GetItem", "UpdateItem", "DeleteItem", "Query"].map((action) => `dynamodb:${action}`),
           resources: [authTable.arn],
@@ -51,6 +54,8 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
         },
         { actions: ["dynamodb:Query"], resources: [eventsTable.arn], conditions: onlyKeys("person#*") },
         { actions: ["dynamodb:PutItem"], resources: [revocationTable.arn] },
+        { actions: ["dynamodb:Query"], resources: [authTable.arn], conditions: onlyKeys("directory#names") },
+        ...profiles.statements,
       ],
     },
     { parent },

@@ -6,6 +6,7 @@ import { agentRealms } from "../config/clients.ts";
 import { admissionEnvironment } from "./admission.ts";
 import { NodeFunction } from "./function.ts";
 import type { Statement } from "./iam.ts";
+import { profilesAccess } from "./profiles.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
 import { ITEM_ACTIONS, type Tables } from "./tables.ts";
@@ -30,6 +31,7 @@ function statementsFor({ build, secrets, tables, revocations }: GateArgs): State
     ...secrets.statements,
     { actions: ITEM_ACTIONS, resources: [tables.auth.arn] },
     ...revocations.gateAccess.statements,
+    ...profilesAccess(tables, "PutItem").statements,
     ...tables.accessTo(build.tables).statements,
     { actions: ["dynamodb:Query"], resources: [tables.events.arn] },
   ];
@@ -49,6 +51,7 @@ function environmentFor({
     ...tables.environment,
     ...tables.accessTo(build.tables).environment,
     ...revocations.gateAccess.environment,
+    ...profilesAccess(tables).environment,
     ...admissionEnvironment(settings),
     REALMGATE_BRAND: JSON.stringify(settings.brand),
     BETTER_AUTH_URL: baseUrl,

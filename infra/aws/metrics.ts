@@ -3,6 +3,7 @@ import * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
 import { REFUSALS } from "../../authorizer/policy/refusals.ts";
 import type { Audit } from "./audit.ts";
+import type { Courier } from "./courier.ts";
 import type { NodeFunction } from "./function.ts";
 import type { Routes } from "./routes.ts";
 
@@ -17,6 +18,7 @@ export interface Watched {
   authorizer: NodeFunction;
   audit: Audit;
   finisher?: NodeFunction;
+  courier?: Courier;
 }
 
 export interface Metrics {
@@ -32,6 +34,8 @@ export interface Metrics {
   deadLetters: Metric;
   auditDelay: Metric;
   finisherDelay?: Metric;
+  /** Only with `eventsPath`. */
+  events?: Record<"failing" | "backlog" | "delay" | "deadLetters", Metric>;
 }
 
 function metric(namespace: string, name: string, more: Partial<MetricArgs>): Metric {
@@ -40,7 +44,7 @@ function metric(namespace: string, name: string, more: Partial<MetricArgs>): Met
 
 /** The stack's metrics, with the log filters that make those that AWS does not. */
 export function createMetrics(name: string, watched: Watched, parent: pulumi.Resource): Metrics {
-  const { api, routes, servers, authorizer, audit, finisher } = watched;
+  const { api, routes, servers, authorizer, audit, finisher, courier } = watched;
   const namespace = `${pulumi.getProject()}/${pulumi.getStack()}/${name}`;
   for (const [label, { logGroup }] of Object.entries({ ...servers, authorizer })) {
     new aws.cloudwatch.LogMetricFilter(
@@ -73,6 +77,19 @@ export function createMetrics(name: string, watched: Watched, parent: pulumi.Res
     { parent },
   );
 
+  if (courier) {
+    new aws.cloudwatch.LogMetricFilter(
+      `${name}-events-failing`,
+      {
+        logGroupName: courier.function.logGroup.name,
+        // The eighth try comes four minutes after the first, so a deploy or a short outage wakes nobody.
+        pattern: '{ $.event = "event-failed" && $.tries >= 8 }',
+        metricTransformation: { namespace, name: "EventsFailing", value: "1" },
+      },
+      { parent },
+    );
+  }
+
   const ofGateway = { dimensions: { ApiName: api.name, Stage: routes.stage.stageName } };
   const ofFunction = ({ lambda }: NodeFunction, label: string) => ({
     label,
@@ -89,6 +106,9 @@ export function createMetrics(name: string, watched: Watched, parent: pulumi.Res
     metric(namespace, "Decisions", { label: Reason, dimensions: { Reason } });
   const delayOf = (follower: NodeFunction): Metric =>
     metric("AWS/Lambda", "IteratorAge", { statistic: "Maximum", ...ofFunction(follower, "delay (ms)") });
+  const ofQueue = (metricName: string, queue: aws.sqs.Queue): Metric =>
+    metric("AWS/SQS", metricName, { statistic: "Maximum", dimensions: { QueueName: queue.name } });
+  const lengthOf = (queue: aws.sqs.Queue): Metric => ofQueue("ApproximateNumberOfMessagesVisible", queue);
   return {
     requests: metric("AWS/ApiGateway", "Count", ofGateway),
     serverErrors: metric("AWS/ApiGateway", "5XXError", ofGateway),
@@ -98,11 +118,14 @@ export function createMetrics(name: string, watched: Watched, parent: pulumi.Res
     decisions: ["rule-satisfied", "open-route", ...Object.keys(REFUSALS)].map(decisions),
     keysUnavailable: decisions("keys-unavailable"),
     credentialsRefused: metric(namespace, "CredentialsRefused", {}),
-    deadLetters: metric("AWS/SQS", "ApproximateNumberOfMessagesVisible", {
-      statistic: "Maximum",
-      dimensions: { QueueName: audit.deadLetters.name },
-    }),
+    deadLetters: lengthOf(audit.deadLetters),
     auditDelay: delayOf(audit.processor),
     finisherDelay: finisher && delayOf(finisher),
+    events: courier && {
+      failing: metric(namespace, "EventsFailing", { period: 900 }),
+      backlog: ofQueue("ApproximateAgeOfOldestMessage", courier.queue),
+      delay: delayOf(courier.function),
+      deadLetters: lengthOf(courier.deadLetters),
+    },
   };
 }

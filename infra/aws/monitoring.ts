@@ -10,9 +10,29 @@ export interface MonitoringArgs extends Watched {
 interface Alarm {
   metric: Metric;
   threshold: number;
-  /** How many five-minute periods in a row raise the alarm. */
+  /** How many of the metric's periods in a row raise the alarm. */
   periods: number;
   meaning: string;
+}
+
+function alarmsOfEvents({
+  failing,
+  backlog,
+  delay,
+  deadLetters,
+}: NonNullable<Metrics["events"]>): Record<string, Alarm> {
+  const at = (metric: Metric, threshold: number, meaning: string): Alarm => ({
+    metric,
+    threshold,
+    periods: 1,
+    meaning,
+  });
+  return {
+    "events-failing": at(failing, 1, "The app keeps failing an event at eventsPath. Read its log and the courier's."),
+    "events-backlog": at(backlog, 3600, "An event has waited an hour for the app, which fails or is too slow."),
+    "events-delay": at(delay, 300_000, "Events are not reaching their queue. The stream keeps each for 24 hours."),
+    "events-dead-letters": at(deadLetters, 1, "The app never took an event. Mend it, and redrive this queue."),
+  };
 }
 
 // Nothing watches 4XX or the authorizer's Errors: Lambda counts every ordinary 401 as an error.
@@ -26,6 +46,7 @@ function alarmsFor({
   deadLetters,
   auditDelay,
   finisherDelay,
+  events,
 }: Metrics): Record<string, Alarm> {
   const forEach = (metrics: Record<string, Metric>, suffix: string, threshold: number, meaning: string) =>
     Object.fromEntries(
@@ -74,6 +95,7 @@ function alarmsFor({
       periods: 1,
       meaning: "A change did not reach the audit log. Its stream keeps the record for 24 hours.",
     },
+    ...(events && alarmsOfEvents(events)),
   };
 }
 
@@ -85,6 +107,7 @@ function widgetsFor(metrics: Metrics): awsx.classic.cloudwatch.Widget[] {
     "Keys that cannot be had": [metrics.keysUnavailable],
     Throttles: Object.values(metrics.throttles),
     "Audit log": [metrics.deadLetters, metrics.auditDelay],
+    ...(metrics.events && { "Events for the app": Object.values(metrics.events) }),
   };
   return Object.entries(graphs).map(
     ([title, shown]) => new awsx.classic.cloudwatch.LineGraphMetricWidget({ title, width: 12, metrics: shown }),

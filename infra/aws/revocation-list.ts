@@ -3,7 +3,7 @@ import type { CheckedSettings } from "../config/check.ts";
 import { createFinisher } from "./finisher.ts";
 import type { NodeFunction } from "./function.ts";
 import type { Access, Statement } from "./iam.ts";
-import type { Tables } from "./tables.ts";
+import { CHANGES, type Tables } from "./tables.ts";
 
 /** How a stack's functions reach the revocation list. */
 export interface RevocationList {
@@ -23,11 +23,6 @@ export interface RevocationTableArgs {
   finisherZip: string | undefined;
 }
 
-/** Every action that changes a table. Deleting an entry would bring a session back. */
-const CHANGES = ["BatchWrite*", "Create*", "Delete*", "Import*", "PartiQL*", "Put*", "Restore*", "Update*"].map(
-  (name) => `dynamodb:${name}`,
-);
-
 /** Gives the revocation list a table apart from the auth table, so that the app and the authorizer can read it. */
 export function createRevocationTable(
   name: string,
@@ -43,17 +38,11 @@ export function createRevocationTable(
       environment: { ...environment, REALMGATE_KEY_GENERATION: String(settings.keyGeneration) },
       statements: [{ actions: ["dynamodb:Query"], resources }],
     },
+    // Deleting an entry would bring a session back.
     appDenials: [{ actions: CHANGES, resources }],
     createFinisher(finisherName, parent) {
       if (!finisherZip) return undefined;
-      const args = {
-        archive: finisherZip,
-        authTable: tables.auth,
-        eventsTable: tables.events,
-        revocationTable: table,
-        settings,
-      };
-      return createFinisher(finisherName, args, parent);
+      return createFinisher(finisherName, { archive: finisherZip, tables, revocationTable: table, settings }, parent);
     },
   };
 }

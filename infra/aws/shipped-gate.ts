@@ -20,7 +20,9 @@ function checkMetadataHidesNothing(appPaths: string[]): void {
 /** Returns what a stack has for the gate that the package ships. */
 export function shippedGate({ app, finisherZip, policy }: AppBuild): GateKind {
   return {
-    checkSettings({ clients, realms }) {
+    checkSettings({ clients, realms, eventsPath }) {
+      if (eventsPath && !app)
+        throw new pulumi.RunError("eventsPath needs an app. Set the config key app, or remove it.");
       if (policy) checkRulesNameRealms(policy, realms);
       if (clients.length > 0) checkMetadataHidesNothing(app?.paths ?? []);
     },
@@ -32,6 +34,7 @@ export function shippedGate({ app, finisherZip, policy }: AppBuild): GateKind {
       { actions: ["dynamodb:GetItem"], resources: [auth.arn], conditions: onlyKeys("user#*") },
       { actions: ["dynamodb:GetItem", "dynamodb:Query"], resources: [events.arn] },
     ],
+    hasProfiles: true,
     createRevocationList: (name, tables, settings) => createRevocationTable(name, { tables, settings, finisherZip }),
     declareParties,
     publishedBehaviours,

@@ -6,6 +6,9 @@ import type { Access, Statement } from "./iam.ts";
 export interface TablesArgs {
   appTables: TableDeclaration[];
   protect: boolean;
+  hasProfiles: boolean;
+  /** Whether a courier follows the audit log. */
+  streamsEvents: boolean;
 }
 
 export interface AppTable extends TableDeclaration {
@@ -27,6 +30,11 @@ export const ITEM_ACTIONS = ["GetItem", "PutItem", "UpdateItem", "DeleteItem", "
   (name) => `dynamodb:${name}`,
 );
 
+/** Every action that changes a table. */
+export const CHANGES = ["BatchWrite*", "Create*", "Delete*", "Import*", "PartiQL*", "Put*", "Restore*", "Update*"].map(
+  (name) => `dynamodb:${name}`,
+);
+
 /** The condition that limits a statement to the items whose `pk` matches one of these patterns. */
 export const onlyKeys = (...patterns: string[]): Statement["conditions"] => ({
   "ForAllValues:StringLike": { "dynamodb:LeadingKeys": patterns },
@@ -38,16 +46,19 @@ export class Tables extends pulumi.ComponentResource {
   readonly auth: aws.dynamodb.Table;
   /** The audit log. */
   readonly events: aws.dynamodb.Table;
+  /** What `getUsers` reads. A project's own web/ writes none. */
+  readonly profiles: aws.dynamodb.Table | undefined;
   readonly app: AppTable[];
   /** The variables in which functions find the tables' names. */
   readonly environment: Record<string, pulumi.Input<string>>;
   readonly #protect: boolean;
 
-  constructor(name: string, { appTables, protect }: TablesArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, { appTables, protect, ...args }: TablesArgs, opts?: pulumi.ComponentResourceOptions) {
     super("realmgate:aws:Tables", name, {}, opts);
     this.#protect = protect;
     this.auth = this.add(`${name}-auth`, { streamEnabled: true });
-    this.events = this.add(`${name}-events`, { streamEnabled: false });
+    this.events = this.add(`${name}-events`, { streamEnabled: args.streamsEvents });
+    this.profiles = args.hasProfiles ? this.add(`${name}-profiles`, { streamEnabled: true }) : undefined;
     this.app = [...Map.groupBy(appTables, (declared) => declared.name)].map(([tableName, declarations]) => {
       const audit = declarations.some((declared) => declared.audit);
       return { name: tableName, audit, table: this.add(`${name}-app-${tableName}`, { streamEnabled: audit }) };

@@ -7,6 +7,7 @@ import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
 import { messageOf } from "../../authorizer/support/errors.ts";
 import { type CheckedSettings, checkSettings } from "../config/check.ts";
 import type { Settings } from "../config/settings.ts";
+import { declaredCalls } from "../config/stack-calls.ts";
 import { layoutOf } from "../layout.ts";
 import { adminWarnings } from "./admin-access.ts";
 import { writeArchive } from "./archive.ts";
@@ -20,8 +21,9 @@ import { localRun } from "./local-run.ts";
 import type { AppBuild, HostedApp } from "./output.ts";
 import { checkRulesNameRealms, checkSignInIsOpen } from "./policy-checks.ts";
 import type { ProjectLayout } from "./project-layout.ts";
+import { stackCallWarnings } from "./route-access.ts";
 
-export type BuildSettings = Pick<Settings, "app" | "appEnvironment" | "appArchitecture" | "realms">;
+export type BuildSettings = Pick<Settings, "app" | "appEnvironment" | "appArchitecture" | "realms" | "eventsPath">;
 
 export async function authorizerFor(site: Site, outDir: string): Promise<string> {
   const archive = join(outDir, "authorizer.zip");
@@ -65,7 +67,12 @@ async function build(projectDir: string, layout: ProjectLayout, settings: Checke
   checkSignInIsOpen(policy, settings.realms);
   const app = settings.app ? await hostApp(resolve(projectDir, settings.app), policy, settings, outDir) : undefined;
   const site = app?.site ?? { policy, basePath: "", locales: [] };
-  for (const warning of adminWarnings(policyByAddress(site))) console.error(`Warning: ${warning}`);
+  const routes = app?.paths?.map((path) => path.slice(site.basePath.length));
+  const warnings = [
+    ...adminWarnings(policyByAddress(site)),
+    ...declaredCalls(settings).flatMap((call) => stackCallWarnings(policy, routes, call)),
+  ];
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
   const gate = await layout.buildGate(site);
   return { ...gate, authorizerZip: await authorizerFor(site, outDir), corsOrigins: corsOriginsOf(policy), policy, app };
 }
@@ -76,9 +83,9 @@ async function build(projectDir: string, layout: ProjectLayout, settings: Checke
  */
 export async function buildApp(
   projectDir: string,
-  { app, appEnvironment, appArchitecture, realms }: BuildSettings = {},
+  { app, appEnvironment, appArchitecture, realms, eventsPath }: BuildSettings = {},
 ): Promise<AppBuild> {
-  const settings = checkSettings({ app, appEnvironment, appArchitecture, realms });
+  const settings = checkSettings({ app, appEnvironment, appArchitecture, realms, eventsPath });
   const layout = layoutOf(resolve(projectDir));
   try {
     return await aloneIn(layout.outDir, () => build(resolve(projectDir), layout, settings));

@@ -15,6 +15,7 @@ const SHIPPED = {
   archive: join(SHIPPED_DIR, "server.zip"),
   auditZip: join(SHIPPED_DIR, "audit.zip"),
   finisherZip: join(SHIPPED_DIR, "finisher.zip"),
+  courierZip: join(SHIPPED_DIR, "courier.zip"),
   assetsDir: join(SHIPPED_DIR, "assets"),
 };
 
@@ -23,7 +24,7 @@ function pageSources(): string {
   const filesOf = (dir: string, unless: RegExp): string[] =>
     listSources(dir).flatMap((path) => (unless.test(path) ? [] : [path, textOf(join(dir, path))]));
   return hashOf(
-    ...filesOf(WEB_DIR, /^(function|lib\/endpoints)\//),
+    ...filesOf(WEB_DIR, /^(function|lib\/(endpoints|courier|finisher))\//),
     ...filesOf(RUNTIME_DIR, /^(guard|app|dev|cache|next-server)\//),
     hashSources(AUTHORIZER_DIR),
     textOf(openNextConfigIn(WEB_DIR)),
@@ -40,10 +41,11 @@ export function buildShippedGate(): Promise<void> {
     const pages = pageSources();
     await unlessFresh([compiled.archive], pages, () => compilePages(WEB_DIR, outDir, pages.slice(0, 20)));
     const all = hashOf(pages, ...[WEB_DIR, RUNTIME_DIR, AUTHORIZER_DIR, import.meta.dirname].map(hashSources));
-    await unlessFresh([SHIPPED.archive, SHIPPED.auditZip, SHIPPED.finisherZip, SHIPPED.assetsDir], all, () => {
+    await unlessFresh([SHIPPED.archive, ...Object.values(SHIPPED)], all, () => {
       new Archive(compiled.archive).add(entryFiles(join(WEB_DIR, "function/main.ts"))).write(SHIPPED.archive);
       writeArchive(SHIPPED.auditZip, { "index.mjs": bundle(join(WEB_DIR, "lib/audit/processor.ts")) });
       writeArchive(SHIPPED.finisherZip, { "index.mjs": bundle(join(WEB_DIR, "lib/finisher/main.ts")) });
+      writeArchive(SHIPPED.courierZip, { "index.mjs": bundle(join(WEB_DIR, "lib/courier/main.ts")) });
       rmSync(SHIPPED.assetsDir, { recursive: true, force: true });
       cpSync(compiled.hashedDir, join(SHIPPED.assetsDir, HASHED_FILES), { recursive: true });
     });
@@ -60,6 +62,6 @@ export async function gateFor(site: Site, outDir: string): Promise<GateBuild> {
   await unlessFresh([serverZip], hashOf(readFileSync(SHIPPED.archive), siteJson), () =>
     new Archive(SHIPPED.archive).add({ "site.json": siteJson }).write(serverZip),
   );
-  const { auditZip, finisherZip, assetsDir } = SHIPPED;
-  return { serverZip, auditZip, finisherZip, assetsDir, assets: listFiles(assetsDir), tables: [], isGuarded: true };
+  const { archive: _archive, ...asShipped } = SHIPPED;
+  return { serverZip, ...asShipped, assets: listFiles(SHIPPED.assetsDir), tables: [], isGuarded: true };
 }

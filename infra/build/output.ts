@@ -45,6 +45,8 @@ export interface GateBuild {
   auditZip: string;
   /** The finisher's archive. A build without it gets no finisher. */
   finisherZip?: string;
+  /** The courier's archive. A build without it cannot have `eventsPath`. */
+  courierZip?: string;
   assetsDir: string;
   /** The gate's static files, by their paths below `assetsDir`. */
   assets: string[];

@@ -1,8 +1,10 @@
 // The policy, held against the routes of a built app.
+
 import { decide, isClosed } from "../../authorizer/policy/decision.ts";
 import { rulesFor, segmentsOf } from "../../authorizer/policy/matching.ts";
 import type { Policy, Rule } from "../../authorizer/policy/rules.ts";
 import { GATE_PATHS, isGatePath } from "../../authorizer/stack/gate-paths.ts";
+import type { StackCall } from "../../authorizer/stack/stack-calls.ts";
 import type { NextFacts } from "./next/facts.ts";
 
 /** A segment that stands for any value that no rule names. */
@@ -98,4 +100,20 @@ export function policyWarnings(policy: Policy, facts: NextFacts): string[] {
         : [];
     }),
   ];
+}
+
+/** Returns a warning for a route that the stack calls, if the app lacks it or somebody else may call it too. */
+export function stackCallWarnings(policy: Policy, routes: string[] | undefined, { path }: StackCall): string[] {
+  const rule: Rule = { prefix: path, exact: true, allow: [] };
+  const rules = rulesFor(policy, path);
+  const admitsNobody = ({ allow }: Rule): boolean => allow !== "anyone" && allow.length === 0;
+  const isClosedToAll =
+    rules === "ambiguous" || (rules.length > 0 ? rules.some(admitsNobody) : policy.otherwise === "deny");
+  const isMissing = routes && !routes.some((route) => narrowed(route, rule));
+  return [
+    !isClosedToAll &&
+      `The stack calls ${path}, and the policy lets others in there too. Add { prefix: "${path}", allow: [] }.`,
+    isMissing &&
+      `The stack calls ${path}, which is no route of the app. Write it without basePath, and check its spelling.`,
+  ].flatMap((warning) => warning || []);
 }

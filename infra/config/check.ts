@@ -9,6 +9,7 @@ import { checkMembers, memberList } from "./members.ts";
 import { checkProviders, providerList, providerSecretMap } from "./providers.ts";
 import { assignableRoles, checkRealms, realmList } from "./realms.ts";
 import type { Settings } from "./settings.ts";
+import { checkStackClientIsUnique, routePath } from "./stack-calls.ts";
 import { audienceList, flag, fromJson, hostName, oneOfNumbers, orOutput, text, url, wholeNumber } from "./values.ts";
 
 const HOUR = 3600;
@@ -32,6 +33,7 @@ const shape = {
   // Inside the gateway's usual 29 s and CloudFront's 30 s.
   appTimeoutSeconds: wholeNumber(1, 898).default(28),
   appArchitecture: architecture.default("arm64"),
+  eventsPath: routePath.optional(),
   brand: brand.default({}),
   domain: hostName.optional(),
   hostedZoneId: orOutput(
@@ -110,6 +112,7 @@ function checkCombinations(settings: CheckedSettings): void {
   for (const realm of REALMS) checkTogether(settings, CREDENTIALS[realm]);
   checkProviders(settings.providers, settings.providerSecrets);
   checkClients(settings);
+  checkStackClientIsUnique(settings);
   checkRealms(settings);
   checkMembers(settings.members, settings.providers);
   const certificateSource = settings.certificateArn ? "certificateArn" : "hostedZoneId";

@@ -27,6 +27,11 @@ export interface Settings {
   /** @default "arm64" */
   appArchitecture?: "arm64" | "x86_64";
   /**
+   * The app's route that gets each event of the audit log, as a POST. Close it in the policy with `allow: []`.
+   * @example "/api/hooks/realmgate"
+   */
+  eventsPath?: string;
+  /**
    * The name, logo and colour of the sign-in, admin and refusal pages.
    * @example { name: "Acme", logo: "/logo.svg", color: "#0f766e" }
    */

@@ -18,6 +18,7 @@ function checkSettings(settings: CheckedSettings): void {
   const key =
     (["providers", "clients", "members"] as const).find((name) => settings[name].length > 0) ??
     ((settings.realms.length < REALMS.length && "realms") ||
+      (settings.eventsPath && "eventsPath") ||
       (REALMS.some((realm) => settings.assignableRoles[realm].length > 0) && "assignableRoles"));
   if (!key) return;
   throw new pulumi.RunError(
@@ -36,6 +37,7 @@ export function firstReleaseGate({ app }: AppBuild): GateKind {
     auditStatements: () => [],
     // Only a guard takes a refreshed token from the authorizer, and here only an app has one.
     authorizerEnvironment: app ? { RENEW_TOKENS: "true" } : {},
+    hasProfiles: false,
     createRevocationList: () => LIST_IN_AUTH_TABLE,
     declareParties: () => undefined,
     // Its own copy of the revocation list is too old for CloudFront to keep it any longer.

@@ -9,12 +9,13 @@ import { openDynalite } from "./dynalite.ts";
 import { createDynamoDb } from "./dynamodb.ts";
 import { createAwsEndpoint } from "./endpoint.ts";
 import { Iam } from "./iam.ts";
+import { createLambda } from "./lambda.ts";
 import { createQueues } from "./queues.ts";
 import { createS3 } from "./s3.ts";
 import { createSqs } from "./sqs.ts";
 import { createSsm } from "./ssm.ts";
 import { createStreams } from "./streams.ts";
-import { ensureTable, TABLE, type Table } from "./tables.ts";
+import { ensureTable, putDeclaredItems, TABLE, type Table } from "./tables.ts";
 
 export interface BackendOptions {
   resources: DeclaredResource[];
@@ -61,13 +62,15 @@ export async function startBackend(options: BackendOptions, teardown: AsyncDispo
   teardown.defer(messaging.stop);
 
   const services = { dynamodb, ssm: createSsm(resources, region), sqs: createSqs(messaging.queues) };
+  const restServices = { s3: createS3(buckets, log), lambda: createLambda(functions, log) };
   return {
     iam,
     buckets,
     functions,
     streams,
-    answerAwsCall: createAwsEndpoint({ services, s3: createS3(buckets, log), iam, region, log }),
-    resume() {
+    answerAwsCall: createAwsEndpoint({ services, restServices, iam, region, log }),
+    async resume() {
+      await putDeclaredItems(resources, dynamodb);
       void streams.drained();
       messaging.resume();
     },

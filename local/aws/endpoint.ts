@@ -4,7 +4,8 @@ import { type Access, type Caller, callerOf, credentialOf } from "./caller.ts";
 import type { Iam } from "./iam.ts";
 
 type JsonServiceName = "dynamodb" | "sqs" | "ssm";
-export type AwsServiceName = JsonServiceName | "s3";
+type RestServiceName = "s3" | "lambda";
+export type AwsServiceName = JsonServiceName | RestServiceName;
 
 const SERVICE_BY_TARGET = new Map<string, JsonServiceName>([
   ["DynamoDB_20120810", "dynamodb"],
@@ -30,19 +31,22 @@ export function awsError(type: string, message: string): Answer {
 export function serviceOf(request: WireRequest): AwsServiceName | undefined {
   const target = headerValue(request.headers, "x-amz-target");
   if (target) return SERVICE_BY_TARGET.get(target.split(".")[0] ?? "");
-  return credentialOf(request).service === "s3" ? "s3" : undefined;
+  const { service } = credentialOf(request);
+  if (service === "lambda") return service;
+  // A browser's preflight is not signed, and only a bucket answers one.
+  return service === "s3" || request.method === "OPTIONS" ? "s3" : undefined;
 }
 
 export interface EndpointOptions {
   services: Record<JsonServiceName, AwsService>;
-  s3(request: WireRequest, caller: Caller): Promise<Answer>;
+  restServices: Record<RestServiceName, (request: WireRequest, caller: Caller) => Promise<Answer>>;
   iam: Iam;
   region: string;
   log: Log;
 }
 
 /** The one address that functions get for every AWS service. */
-export function createAwsEndpoint({ services, s3, iam, region, log }: EndpointOptions) {
+export function createAwsEndpoint({ services, restServices, iam, region, log }: EndpointOptions) {
   function refuse(type: string, message: string): Answer {
     log(`[aws] ${type}: ${message}`);
     return awsError(type, message);
@@ -51,9 +55,9 @@ export function createAwsEndpoint({ services, s3, iam, region, log }: EndpointOp
   return async (request: WireRequest): Promise<Answer> => {
     const serviceName = serviceOf(request);
     if (!serviceName)
-      return refuse("UnknownOperationException", "The local stack serves only DynamoDB, S3, SQS and SSM.");
+      return refuse("UnknownOperationException", "The local stack serves only DynamoDB, Lambda, S3, SQS and SSM.");
     const caller = callerOf(request, iam, `${region}/${serviceName}`);
-    if (serviceName === "s3") return s3(request, caller);
+    if (serviceName === "s3" || serviceName === "lambda") return restServices[serviceName](request, caller);
     const operation = headerValue(request.headers, "x-amz-target")?.split(".")[1] ?? "";
     let input: unknown;
     try {

@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from "node:crypto";
+import { createHash } from "node:crypto";
 import type { SQSRecord } from "aws-lambda";
 import { z } from "zod";
 import type { LocalFunction } from "../lambda/functions.ts";
@@ -26,7 +26,7 @@ export const QUEUE_MAPPING = {
 function recordOf(message: Message, { settings }: Queue): SQSRecord {
   return {
     messageId: message.id,
-    receiptHandle: randomBytes(48).toString("base64"),
+    receiptHandle: message.receiptHandle ?? "",
     body: message.body,
     attributes: {
       ApproximateReceiveCount: String(message.receiveCount),

@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes, randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Declared } from "../program/declaration.ts";
-import { inert } from "../program/inputs.ts";
+import { inert, policyDocument } from "../program/inputs.ts";
 
 export const QUEUE = {
   type: "aws:sqs/queue:Queue",
@@ -10,6 +10,9 @@ export const QUEUE = {
     contentBasedDeduplication: z.boolean().default(false),
     visibilityTimeoutSeconds: z.int().min(0).max(43_200).default(30),
     messageRetentionSeconds: z.int().min(60).max(1_209_600).default(345_600),
+    redrivePolicy: policyDocument
+      .pipe(z.object({ deadLetterTargetArn: z.string(), maxReceiveCount: z.coerce.number().int().min(1).max(1000) }))
+      .optional(),
     receiveWaitTimeSeconds: inert,
     sqsManagedSseEnabled: inert,
   }),
@@ -35,6 +38,8 @@ export interface Message extends NewMessage, Receipt {
   visibleAt: number;
   receiveCount: number;
   firstReceivedAt?: number;
+  /** Of its last receipt. */
+  receiptHandle?: string;
 }
 
 export interface QueueState {
@@ -45,6 +50,8 @@ export interface QueueState {
 export class Queue {
   readonly settings: Declared<typeof QUEUE>;
   onMessage = () => {};
+  /** The queue that its `redrivePolicy` names. */
+  deadLetters: Queue | undefined;
   #messages: Message[];
   readonly #receipts: Map<string, Receipt>;
   // Starting from the clock keeps the numbers rising across restarts.
@@ -87,6 +94,7 @@ export class Queue {
   receive(limit: number): Message[] {
     this.#dropExpired();
     const now = Date.now();
+    this.#moveSpent(now);
     const heldGroups = new Set(this.#messages.filter(({ visibleAt }) => visibleAt > now).map(({ groupId }) => groupId));
     const batch = this.#messages
       .filter(({ visibleAt, groupId }) => visibleAt <= now && !(groupId && heldGroups.has(groupId)))
@@ -95,12 +103,29 @@ export class Queue {
       message.visibleAt = now + this.settings.visibilityTimeoutSeconds * 1000;
       message.receiveCount += 1;
       message.firstReceivedAt ??= now;
+      message.receiptHandle = randomBytes(48).toString("base64");
     }
     return batch;
   }
 
   delete(messages: Message[]): void {
     this.#messages = this.#messages.filter((message) => !messages.includes(message));
+  }
+
+  /** Returns false unless the handle is that of a message which is still hidden. */
+  changeVisibility(receiptHandle: string, seconds: number): boolean {
+    const message = this.#messages.find((one) => one.receiptHandle === receiptHandle && one.visibleAt > Date.now());
+    if (message) message.visibleAt = Date.now() + seconds * 1000;
+    return message !== undefined;
+  }
+
+  /** A message goes to the dead letters in place of the receipt that would be one too many, and keeps its age. */
+  #moveSpent(now: number): void {
+    const most = this.settings.redrivePolicy?.maxReceiveCount;
+    if (!most || !this.deadLetters) return;
+    const spent = this.#messages.filter(({ visibleAt, receiveCount }) => visibleAt <= now && receiveCount >= most);
+    this.delete(spent);
+    this.deadLetters.#messages.push(...spent);
   }
 
   #dropExpired(): void {

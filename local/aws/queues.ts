@@ -40,6 +40,9 @@ export async function createQueues({ resources, functions, iam, stateFile, log }
         `The mapping "${logicalName}" needs a visibility timeout no shorter than its function's timeout.`,
       );
     }
+    const deadLetterArn = queue.settings.redrivePolicy?.deadLetterTargetArn;
+    const deadLetters = queues.find(({ settings }) => settings.arn === deadLetterArn);
+    if (deadLetterArn) queue.deadLetters = mustExist(deadLetters, `the queue ${deadLetterArn}`);
     const consumer = consumeQueue(queue, mapping, target, log);
     queue.onMessage = consumer.poll;
     consumers.push(consumer);

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import { ACCOUNT_ID } from "../program/aws-model.ts";
+import type { Answer } from "../support/http.ts";
 import { type AwsService, awsAnswer, awsError } from "./endpoint.ts";
 import type { Queue } from "./queue.ts";
 
@@ -19,7 +20,48 @@ const sendMessage = z.strictObject({
   MessageDeduplicationId: token.optional(),
 });
 
-/** SendMessage, to the declared queues. */
+const changeVisibility = z.strictObject({
+  ...address.shape,
+  ReceiptHandle: z.string(),
+  VisibilityTimeout: z.int().min(0).max(43_200),
+});
+
+const notValid = (error: z.ZodError): Answer =>
+  awsError("InvalidParameterValue", `Not valid, or not modelled: ${z.prettifyError(error)}`);
+
+function send(queue: Queue, input: unknown): Answer {
+  const parsed = sendMessage.safeParse(input);
+  if (!parsed.success) return notValid(parsed.error);
+  const { MessageBody: body, MessageGroupId, MessageDeduplicationId } = parsed.data;
+  const { fifoQueue, contentBasedDeduplication } = queue.settings;
+  const hexOf = (algorithm: string) => createHash(algorithm).update(body).digest("hex");
+  const deduplicationId = MessageDeduplicationId ?? (contentBasedDeduplication ? hexOf("sha256") : undefined);
+  if (fifoQueue && !MessageGroupId) return awsError("MissingParameter", "A FIFO queue needs a MessageGroupId.");
+  if (fifoQueue !== Boolean(deduplicationId)) {
+    return awsError("InvalidParameterValue", "A FIFO queue, and no other, needs a MessageDeduplicationId.");
+  }
+  const groupId = fifoQueue ? MessageGroupId : undefined;
+  const { id, sequenceNumber } = queue.send({ body, senderId: ACCOUNT_ID, groupId, deduplicationId });
+  return awsAnswer({
+    MessageId: id,
+    MD5OfMessageBody: hexOf("md5"),
+    ...(fifoQueue && { SequenceNumber: sequenceNumber }),
+  });
+}
+
+function hide(queue: Queue, input: unknown): Answer {
+  const parsed = changeVisibility.safeParse(input);
+  if (!parsed.success) return notValid(parsed.error);
+  if (queue.changeVisibility(parsed.data.ReceiptHandle, parsed.data.VisibilityTimeout)) return awsAnswer({});
+  return awsError("com.amazonaws.sqs#MessageNotInflight", "The specified message isn't in flight.");
+}
+
+const OPERATIONS = new Map([
+  ["SendMessage", send],
+  ["ChangeMessageVisibility", hide],
+]);
+
+/** Those operations, on the declared queues. */
 export function createSqs(queues: Queue[]): AwsService {
   function queueFor(input: unknown): Queue | undefined {
     const url = address.safeParse(input).data?.QueueUrl;
@@ -28,33 +70,15 @@ export function createSqs(queues: Queue[]): AwsService {
 
   return {
     accessFor(operation, input) {
-      if (operation !== "SendMessage") return undefined;
+      if (!OPERATIONS.has(operation)) return undefined;
       const queue = queueFor(input);
-      return queue ? [{ action: "sqs:SendMessage", resource: queue.settings.arn }] : [];
+      return queue ? [{ action: `sqs:${operation}`, resource: queue.settings.arn }] : [];
     },
 
-    async call(_operation, input) {
+    async call(operation, input) {
       const queue = queueFor(input);
-      if (!queue) return awsError("com.amazonaws.sqs#QueueDoesNotExist", "The specified queue does not exist.");
-      const parsed = sendMessage.safeParse(input);
-      if (!parsed.success) {
-        return awsError("InvalidParameterValue", `Not valid, or not modelled: ${z.prettifyError(parsed.error)}`);
-      }
-      const { MessageBody: body, MessageGroupId, MessageDeduplicationId } = parsed.data;
-      const { fifoQueue, contentBasedDeduplication } = queue.settings;
-      const hexOf = (algorithm: string) => createHash(algorithm).update(body).digest("hex");
-      const deduplicationId = MessageDeduplicationId ?? (contentBasedDeduplication ? hexOf("sha256") : undefined);
-      if (fifoQueue && !MessageGroupId) return awsError("MissingParameter", "A FIFO queue needs a MessageGroupId.");
-      if (fifoQueue !== Boolean(deduplicationId)) {
-        return awsError("InvalidParameterValue", "A FIFO queue, and no other, needs a MessageDeduplicationId.");
-      }
-      const groupId = fifoQueue ? MessageGroupId : undefined;
-      const { id, sequenceNumber } = queue.send({ body, senderId: ACCOUNT_ID, groupId, deduplicationId });
-      return awsAnswer({
-        MessageId: id,
-        MD5OfMessageBody: hexOf("md5"),
-        ...(fifoQueue && { SequenceNumber: sequenceNumber }),
-      });
+      const answer = queue && OPERATIONS.get(operation)?.(queue, input);
+      return answer ?? awsError("com.amazonaws.sqs#QueueDoesNotExist", "The specified queue does not exist.");
     },
   };
 }

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { Declared } from "../program/declaration.ts";
+import { type Declared, type DeclaredResource, declared } from "../program/declaration.ts";
 import { inert } from "../program/inputs.ts";
 import type { Dynalite } from "./dynalite.ts";
+import type { AwsService } from "./endpoint.ts";
 
 export const TABLE = {
   type: "aws:dynamodb/table:Table",
@@ -22,6 +23,11 @@ export const TABLE = {
     deletionProtectionEnabled: inert,
     serverSideEncryption: inert,
   }),
+};
+
+export const TABLE_ITEM = {
+  type: "aws:dynamodb/tableItem:TableItem",
+  inputs: z.strictObject({ tableName: z.string(), hashKey: z.string(), rangeKey: inert, item: z.string() }),
 };
 
 export type Table = Declared<typeof TABLE>;
@@ -55,4 +61,12 @@ export async function ensureTable(database: Dynalite, table: Table): Promise<voi
     await sleep(10);
   }
   throw new Error(`The table "${table.logicalName}" does not become active. Delete dynamodb/ in the data folder.`);
+}
+
+/** Writes each declared item. One that is there already makes no stream record, as after a deploy with no change. */
+export async function putDeclaredItems(resources: DeclaredResource[], dynamodb: AwsService): Promise<void> {
+  for (const { logicalName, tableName, item } of declared(resources, TABLE_ITEM)) {
+    const { status, body } = await dynamodb.call("PutItem", { TableName: tableName, Item: JSON.parse(item) });
+    if (status !== 200) throw new Error(`DynamoDB refuses the item "${logicalName}": ${body}`);
+  }
 }

@@ -160,6 +160,7 @@ const MODELS: Record<string, Model> = {
     const streamArn = inputs.streamEnabled ? `${tableArn}/stream/2025-01-01T00:00:00.000` : "";
     return { id: name, name, arn: tableArn, streamArn };
   },
+  "aws:dynamodb/tableItem:TableItem": withId,
   "aws:sqs/queue:Queue": ({ inputs, name: stem, arn, region, awsEndpoint }) => {
     const name = inputs.fifoQueue && !inputs.name ? `${stem}.fifo` : stem;
     const url = `${awsEndpoint ?? `https://sqs.${region}.amazonaws.com`}/${ACCOUNT_ID}/${name}`;

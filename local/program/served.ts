@@ -7,7 +7,7 @@ import { QUEUE } from "../aws/queue.ts";
 import { QUEUE_MAPPING } from "../aws/queue-consumer.ts";
 import { PARAMETER } from "../aws/ssm.ts";
 import { STREAM_MAPPING } from "../aws/stream-consumer.ts";
-import { TABLE } from "../aws/tables.ts";
+import { TABLE, TABLE_ITEM } from "../aws/tables.ts";
 import { CACHE_POLICY, DISTRIBUTION, ORIGIN_ACCESS_CONTROL, VIEWER_FUNCTION } from "../edge/kinds.ts";
 import * as gatewayKinds from "../gateway/kinds.ts";
 import { FUNCTION, PERMISSION } from "../lambda/kinds.ts";
@@ -22,6 +22,7 @@ const KINDS_FOR_USERS: ResourceKind<unknown>[] = [
 const ALL_KINDS: ResourceKind<unknown>[] = [
   ...KINDS_FOR_USERS,
   ...[ROLE, FUNCTION, PERMISSION, QUEUE_MAPPING, STREAM_MAPPING, DISTRIBUTION, ORIGIN_ACCESS_CONTROL],
+  TABLE_ITEM,
   ...Object.values(gatewayKinds),
 ];
 /** These have done all their work once the program has their outputs. */

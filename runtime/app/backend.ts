@@ -3,13 +3,12 @@
 import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
 import { isAtOrBelow } from "../../authorizer/stack/gate-paths.ts";
 import { answerIfRefused, type Backend, guarded } from "../guard/guard.ts";
-import { handedOver, withoutOurCookies } from "../guard/handover.ts";
+import { handedOver, notesOn, withoutOurCookies } from "../guard/handover.ts";
 import type { RequestAccess } from "../guard/request-access.ts";
 import { changing, errorAnswer, type Head, type Incoming, type Serve } from "../http/exchange.ts";
 import { isRemoteImage } from "../next-server/image-hook.ts";
 import type { RequestChecks } from "../next-server/request-state.ts";
 import { answerWithNext, type NextServer } from "../next-server/server.ts";
-import { JUDGED_PATH_HEADER } from "../support/guard-context.ts";
 import { forAnotherHost } from "./external-rewrite.ts";
 import { forEdgeCache, ImageSources } from "./images.ts";
 import { serveStored } from "./stored-files.ts";
@@ -29,7 +28,7 @@ function checksFor(access: RequestAccess, { files }: App): RequestChecks {
     layout: guard.site,
     async answerIfRefused({ addresses, routes, answersAsGet }, req) {
       const refusal = await answerIfRefused(access, addresses, routes, answersAsGet);
-      req.headers[JUDGED_PATH_HEADER] = access.protectedPath ?? "";
+      Object.assign(req.headers, notesOn(access));
       return refusal;
     },
     forAnotherHost: (headers) => forAnotherHost(headers, guard.baseUrl),
@@ -43,7 +42,10 @@ function serveFrom(app: App, access: RequestAccess, path: string, images?: Image
     const fromApp = changing(reply, (head) =>
       images ? images.mark(withoutOurCookies(head)) : withoutOurCookies(head),
     );
-    const replacement = await answerWithNext(await app.start(), { ...handedOver(access), path }, checks, fromApp);
+    const { headers, ...rest } = handedOver(access);
+    // The app's proxy runs before any further check.
+    const request = { ...rest, path, headers: { ...headers, ...notesOn(access) } };
+    const replacement = await answerWithNext(await app.start(), request, checks, fromApp);
     await replacement?.(fromApp);
   };
 }

@@ -1,22 +1,20 @@
 // The entry point of the app's function.
 import { join } from "node:path";
-import type { Site } from "../../authorizer/policy/site.ts";
 import { type AppFacts, ARCHIVED_PACKS } from "../../authorizer/stack/app-facts.ts";
 import { SharedEntries } from "../cache/entries.ts";
 import { sendLeftOverWrites, writesUnderWay } from "../cache/unconfirmed.ts";
-import { createGuard, readArchived } from "../guard/create.ts";
+import { readArchived } from "../guard/create.ts";
 import { useSharedCache } from "../next-server/cache-handlers.ts";
 import { useModulePack } from "../next-server/module-pack.ts";
 import { prerenderedReader } from "../next-server/prerendered.ts";
 import { loadRouterServer, startServer } from "../next-server/production.ts";
 import { installHooks, type NextServer } from "../next-server/server.ts";
-import { variable } from "../support/environment.ts";
-import { appHandler } from "./invocation.ts";
+import { type AppEvent, appHandler, createAppGuard } from "./invocation.ts";
 import { loadSecrets } from "./secrets.ts";
 
 const root = import.meta.dirname;
 const facts = readArchived<AppFacts>(root, "server.json");
-const guard = createGuard(readArchived<Site>(root, "site.json"), variable("REALMGATE_URL"));
+const guard = createAppGuard(root);
 
 async function startNext(): Promise<NextServer> {
   const build = { appDir: join(root, facts.folder), distDir: facts.distDir, files: Object.keys(facts.files) };
@@ -42,7 +40,7 @@ async function start(): Promise<NextServer> {
 
 const handle = appHandler(guard, { ...facts, start });
 
-export const handler = awslambda.streamifyResponse(async (event: Parameters<typeof handle>[0], stream) => {
+export const handler = awslambda.streamifyResponse(async (event: AppEvent, stream) => {
   await handle(event, stream);
   await sendLeftOverWrites();
 });

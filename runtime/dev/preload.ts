@@ -1,12 +1,10 @@
 // Loaded into `next dev`, where it puts the same guard and hooks before Next.js as a deploy has.
 import { Server } from "node:net";
 import { json } from "node:stream/consumers";
-import type { APIGatewayProxyEvent } from "aws-lambda";
-import type { Site } from "../../authorizer/policy/site.ts";
 import type { AppFacts } from "../../authorizer/stack/app-facts.ts";
-import { appHandler } from "../app/invocation.ts";
+import { type AppEvent, appHandler, createAppGuard } from "../app/invocation.ts";
 import { loadSecrets } from "../app/secrets.ts";
-import { createGuard, readArchived } from "../guard/create.ts";
+import { readArchived } from "../guard/create.ts";
 import { beforeDevServer, serveDevFile } from "../next-server/development.ts";
 import { installHooks } from "../next-server/server.ts";
 import { variable } from "../support/environment.ts";
@@ -23,7 +21,7 @@ function answerAsPort(ownPort: number, sitePort: number): void {
 
 await loadSecrets();
 const archive = variable("REALMGATE_DEV_ARCHIVE");
-const guard = createGuard(readArchived<Site>(archive, "site.json"), variable("REALMGATE_URL"));
+const guard = createAppGuard(archive);
 answerAsPort(Number(new URL(variable("REALMGATE_DEV_ORIGIN")).port), Number(new URL(guard.baseUrl).port));
 installHooks();
 
@@ -32,6 +30,6 @@ beforeDevServer((server) => {
   const handle = appHandler(guard, { ...facts, start: async () => server });
   return async (req, res) => {
     if (req.url !== INVOCATION_PATH) return serveDevFile(server, guard.site, req, res);
-    await handle((await json(req)) as APIGatewayProxyEvent, res).catch((error: Error) => res.destroy(error));
+    await handle((await json(req)) as AppEvent, res).catch((error: Error) => res.destroy(error));
   };
 });

@@ -3,7 +3,7 @@ import { askGateOverHttp, readOwnRequestsOverHttp } from "../../authorizer/lambd
 import { requestJson } from "../../authorizer/lambda/http.ts";
 import { ownSource, type Query } from "../../authorizer/lambda/own-source.ts";
 import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
-import type { Policy } from "../../authorizer/policy/rules.ts";
+import { anyUserPolicy, type Policy } from "../../authorizer/policy/rules.ts";
 import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
 import type { ReadOwnRequests } from "../../authorizer/stack/access-requests.ts";
 import type { Admission } from "../../authorizer/stack/admission.ts";
@@ -37,7 +37,10 @@ export const readArchived = <T>(root: string, name: string): T => JSON.parse(rea
 
 const query: Query = async (input) => (await import("../aws/json-call.ts")).callAws("dynamodb", "Query", input);
 
-export function createGuard(site: Site, baseUrl: string, insideGate?: InsideGate): Guard {
+/** What only the app's code asks of its guard. */
+export type ForApp = Pick<GuardContext, "readProfiles" | "stackCall">;
+
+export function createGuard(site: Site, baseUrl: string, insideGate?: InsideGate, forApp: ForApp = {}): Guard {
   const auth = describeAuth(baseUrl);
   const { source, askGate, readOwnRequests } = insideGate ?? {
     source: ownSource(publishedBy(auth, requestJson), process.env.REALMGATE_ENDED_TABLE, query),
@@ -52,7 +55,8 @@ export function createGuard(site: Site, baseUrl: string, insideGate?: InsideGate
     source,
     whenRevocationsUnavailable: "refuse",
   });
-  const context = { verifier, site, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
+  const anyUser = anyUserPolicy(site.policy, admission().realms);
+  const context = { ...forApp, verifier, site, anyUser, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
   shareGuardContext(context);
   // The gate's open pages are about who is signed in, so they wait to know.
   const refresher = new TokenRefresher(verifier, baseUrl, askGate, insideGate ? undefined : waitUntil);

@@ -3,6 +3,7 @@
 import { isSessionCookie, isTokenCookie } from "../../authorizer/stack/realms.ts";
 import { cookiePairs } from "../../authorizer/tokens/credentials.ts";
 import type { Head, Incoming } from "../http/exchange.ts";
+import { headersFor } from "../http/guard-notes.ts";
 import type { RequestAccess } from "./request-access.ts";
 
 /** What CloudFront and the gateway add for their own use. */
@@ -30,6 +31,10 @@ export function handedOver({ request, refreshed, guard }: RequestAccess): Incomi
   };
   return { ...request, headers: Object.assign(Object.fromEntries(viewers), ours), refreshedCookies: undefined };
 }
+
+/** Returns the headers that tell the app's code what the guard has found so far. */
+export const notesOn = ({ request, protectedPath, refreshed }: RequestAccess): Record<string, string> =>
+  headersFor({ method: request.method, protectedPath, outages: refreshed.outages });
 
 /** Drops any of our cookies from an answer. Only the gate sets them, so that neither the app nor a host that it relays can plant a session. */
 export function withoutOurCookies(head: Head): Head {

@@ -1,9 +1,11 @@
 // Hands a request to the handler of `next start` or `next dev`, and lets its answer out only when it has been checked.
+
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Writable } from "node:stream";
 import type { Head, Incoming, Reply, Serve } from "../http/exchange.ts";
 import { waitUntil } from "../support/background.ts";
 import { Problem } from "../support/problem.ts";
+import { hookEdgeRuntime } from "./edge-hook.ts";
 import { hookImageCache } from "./image-hook.ts";
 import { messagesFor } from "./messages.ts";
 import { type RequestChecks, type RequestState, requestStates } from "./request-state.ts";
@@ -26,6 +28,7 @@ export function installHooks(): void {
   hookRouting();
   hookRoutes();
   hookImageCache();
+  hookEdgeRuntime();
   Object.assign(globalThis, { [Symbol.for("@next/request-context")]: { get: () => ({ waitUntil }) } });
 }
 

@@ -11,7 +11,7 @@ type Marshalled = Parameters<typeof unmarshall>[0];
 const ITEMS_IN_INPUT = ["Key", "Item", "ExpressionAttributeValues", "ExclusiveStartKey"];
 const ITEMS_IN_OUTPUT = ["Item", "Attributes", "LastEvaluatedKey"];
 
-function marshalled(item: unknown): Marshalled {
+export function marshalled(item: unknown): Marshalled {
   try {
     return marshall(item, { removeUndefinedValues: true });
   } catch {

@@ -29,6 +29,9 @@ interface Common {
   ReturnConsumedCapacity: "TOTAL";
 }
 
+/** What an app's table needs of a `Table`. */
+export type ItemStore = Pick<Table, "get" | "put" | "create" | "update" | "delete" | "query">;
+
 /** A DynamoDB table with the keys `pk` and `sk`. Every read is consistent, and every call ends in bounded time. */
 export class Table {
   readonly #name: () => string;
@@ -72,6 +75,13 @@ export class Table {
   async create<T extends Key>(Item: T): Promise<boolean> {
     const ConditionExpression = "attribute_not_exists(pk)";
     return Boolean(await this.#call((common) => client.put({ ...common, Item, ConditionExpression })));
+  }
+
+  /** Stores an item unless the one that is there has a greater `version`, so that writes may land in any order. */
+  async putUnlessOutdated<T extends Key & { version: string }>(Item: T): Promise<void> {
+    const text = new Expressions();
+    const ConditionExpression = `attribute_not_exists(pk) OR ${text.name("version")} <= ${text.value(Item.version)}`;
+    await this.#call((common) => client.put({ ...common, Item, ConditionExpression, ...text.placeholders() }));
   }
 
   /** Returns the changed item, or undefined if it is gone or is not as expected. */

@@ -12,3 +12,11 @@ export function variable(name: string): string {
   if (!value) throw misconfigured(`${name} is not set.`);
   return value;
 }
+
+/** There is no stack during `next build`. */
+export function refuseDuringBuild(subject: string): void {
+  if (process.env.NEXT_PHASE !== "phase-production-build") return;
+  throw new Error(
+    `${subject} cannot be used during next build. Call await connection() from next/server first, so that the page is not prerendered.`,
+  );
+}

@@ -26,8 +26,14 @@ export function problemIn(error: unknown): Problem | undefined {
   return error.name === "Problem" ? (error as Problem) : problemIn(error.cause);
 }
 
+/** Whether this error says that a service is down, so that nothing is known of the user and a later try may work. */
+export const isOutage = (error: unknown): boolean => problemIn(error)?.status === 503;
+
 export function log(event: string, fields: Record<string, unknown>): void {
-  process.stdout.write(`${JSON.stringify({ event, ...fields })}\n`);
+  const line = JSON.stringify({ event, ...fields });
+  // Lambda puts a prefix before a line of the console, but the edge runtime has nothing else.
+  if (process.env.NEXT_RUNTIME === "edge") console.log(line);
+  else process.stdout.write(`${line}\n`);
 }
 
 // A parser's error quotes the text that it choked on, which may be a token.

@@ -10,6 +10,7 @@ export async function startAuthTable() {
   Object.assign(process.env, {
     AUTH_TABLE: "auth",
     REALMGATE_ENDED_TABLE: "auth",
+    REALMGATE_PROFILES_TABLE: "auth",
     AWS_REGION: "eu-west-1",
     AWS_ENDPOINT_URL: `http://127.0.0.1:${server.address().port}`,
     AWS_ACCESS_KEY_ID: "dummy",

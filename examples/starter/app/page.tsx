@@ -1,11 +1,8 @@
 import type { ReactNode } from "react";
-import { type Realm, signedInAs } from "realmgate/next";
+import { currentUser, isOutage, type Realm, signedInAs } from "realmgate/next";
 import { AccountCard } from "../components/account-card";
 import { TodoList } from "../components/todo-list";
 import { ValuePanel } from "../components/value-panel";
-
-// What the page shows depends on who asks.
-export const dynamic = "force-dynamic";
 
 async function RealmColumn({ realm }: { realm: Realm }): Promise<ReactNode> {
   // Anyone may open this page. What the panels show comes from routes that the policy protects.
@@ -20,7 +17,12 @@ async function RealmColumn({ realm }: { realm: Realm }): Promise<ReactNode> {
   );
 }
 
-export default function Home(): ReactNode {
+export default async function Home(): Promise<ReactNode> {
+  // `signedInAs` takes an outage for a sign-out, and `currentUser` does not.
+  const isDown = await currentUser().then(
+    () => false,
+    (error: unknown) => isOutage(error) || Promise.reject(error),
+  );
   return (
     <>
       <h1>Two sign-ins, one policy</h1>
@@ -28,10 +30,16 @@ export default function Home(): ReactNode {
         The public and your staff sign in apart, and share no account, cookie or key. One file, <code>policy.ts</code>,
         decides what each of them may do.
       </p>
-      <div className="columns">
-        <RealmColumn realm="public" />
-        <RealmColumn realm="internal" />
-      </div>
+      {isDown ? (
+        <p className="failure" role="alert">
+          Who you are cannot be checked just now. You have not been signed out. <a href="/">Try again</a>
+        </p>
+      ) : (
+        <div className="columns">
+          <RealmColumn realm="public" />
+          <RealmColumn realm="internal" />
+        </div>
+      )}
     </>
   );
 }

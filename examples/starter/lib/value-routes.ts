@@ -3,8 +3,14 @@ import { z } from "zod";
 
 const Body = z.object({ value: textUpTo(1000) });
 
+export interface Value {
+  value: string;
+  /** The `sub` of whoever saved it. */
+  author?: string;
+}
+
 /** Routes that read and write one value for each owner. Who may call them is for policy.ts to say. */
-export function valueRoutes(table: AppTable<{ value: string }>, ownerFor: (caller: Caller) => string) {
+export function valueRoutes(table: AppTable<Value>, ownerFor: (caller: Caller) => string) {
   return {
     GET: route(async (request) => {
       const caller = await requireCaller(request);
@@ -14,7 +20,7 @@ export function valueRoutes(table: AppTable<{ value: string }>, ownerFor: (calle
     POST: route(async (request) => {
       const caller = await requireCaller(request);
       const { value } = await readJson(request, Body);
-      await table.put({ owner: ownerFor(caller), id: "value" }, { value }, caller);
+      await table.put({ owner: ownerFor(caller), id: "value" }, { value, author: caller.sub }, caller);
       return json({ value });
     }),
   };

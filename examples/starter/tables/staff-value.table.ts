@@ -1,4 +1,5 @@
 import { defineTable } from "realmgate/next";
+import type { Value } from "../lib/value-routes";
 
 // With `audit`, the audit log records who changed it.
-export default defineTable<{ value: string }>({ name: "staff-value", audit: true });
+export default defineTable<Value>({ name: "staff-value", audit: true });

@@ -1,7 +1,7 @@
 // Reads a change to a user's assigned roles and requests as events.
 
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import type { Access } from "../users/access.ts";
-import type { AuditEvent } from "./event.ts";
 
 type AccessEvent = Pick<AuditEvent, "kind" | "role" | "detail">;
 

@@ -1,7 +1,8 @@
 // Reads a change to a table as events. Each event is built field by field, so nothing else of an item gets in.
 
 import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
-import { machineSub } from "#authorizer/tokens/checker.ts";
+import { machineSub } from "#authorizer/tokens/caller.ts";
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import { actorOf, type Stamp } from "#runtime/store/actor.ts";
 import type { StoredRing } from "../keys/signing-keys.ts";
 import type { MachineSignIn } from "../oauth-server/machines.ts";
@@ -10,10 +11,13 @@ import type { Session } from "../sessions/records.ts";
 import type { Change } from "../store/stream.ts";
 import type { User } from "../users/records.ts";
 import { accessEvents } from "./access-changes.ts";
-import type { AuditEvent } from "./event.ts";
 
-/** `at` is the item's own time, which is finer than the stream's. */
-export type EventDraft = Omit<AuditEvent, "id" | "at"> & { at?: string };
+export interface EventDraft extends Omit<AuditEvent, "id" | "at"> {
+  /** The item's own time, which is finer than the stream's. */
+  at?: string;
+  /** It may follow from the app's work on another event. Telling the app of it could go on for ever. */
+  mayBeEcho?: boolean;
+}
 
 const listed = (roles: string[]): string => roles.join(", ") || "none";
 
@@ -111,7 +115,9 @@ export function ofAppTable(table: string, change: Change): EventDraft[] {
   const stamp = isStamped ? (after ?? before) : undefined;
   const verb = after ? (before ? "Changed" : "Added") : "Deleted";
   const actor = stamp?._changedBy ? actorOf(stamp._changedBy) : "unknown";
-  return [{ at: stamp?._changedAt, kind: "data-changed", actor, detail: `${verb} ${key.pk}/${key.sk} in ${table}` }];
+  const detail = `${verb} ${key.pk}/${key.sk} in ${table}`;
+  const mayBeEcho = !stamp?._changedBy || stamp._changedBy.inStackCall;
+  return [{ at: stamp?._changedAt, kind: "data-changed", actor, detail, mayBeEcho }];
 }
 
 /** Returns the user whom this change deletes, for the first time or again. */

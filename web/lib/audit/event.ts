@@ -1,6 +1,7 @@
+import type { AuditEvent, EventKind } from "#runtime/audit-event.ts";
 import type { Actor } from "#runtime/store/actor.ts";
 
-export const EVENT_KINDS = {
+export const EVENT_KINDS: Record<EventKind, string> = {
   "first-seen": "First seen",
   "sign-in": "Signed in",
   "sign-out": "Signed out",
@@ -20,24 +21,6 @@ export const EVENT_KINDS = {
   "data-changed": "Data changed",
   unreadable: "Unreadable change",
 };
-
-export type EventKind = keyof typeof EVENT_KINDS;
-
-export interface AuditEvent {
-  /** The time and then the stream record's id: the sort key, and the same at every delivery. */
-  id: string;
-  at: string;
-  kind: EventKind;
-  /** Who did it: a user, or else a provider's name, "realmgate" or "unknown". */
-  actor: Actor | string;
-  /** Whom it was done to. */
-  subject?: Actor;
-  /** Where the subject signs in. */
-  provider?: string;
-  /** The role that was given, taken or asked for. */
-  role?: string;
-  detail: string;
-}
 
 /** An actor with the labels that the user has today, which no event stores. */
 export type LabelledActor = Actor & { address?: string; login?: string; isDeleted?: boolean };

@@ -1,7 +1,8 @@
 import pLimit from "p-limit";
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import type { Actor } from "#runtime/store/actor.ts";
 import { findRecord } from "../users/find.ts";
-import type { AuditEvent, LabelledActor, LabelledEvent } from "./event.ts";
+import type { LabelledActor, LabelledEvent } from "./event.ts";
 import { type FindRecord, isErasedAt, withDueNames } from "./names.ts";
 
 /** A call to the table must leave the queue within its own time limit, so an export may not queue thousands. */

@@ -1,7 +1,8 @@
 // Which names an event may hold.
+
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import { type Actor, isUserId } from "#runtime/store/actor.ts";
 import type { User } from "../users/records.ts";
-import type { AuditEvent } from "./event.ts";
 
 export type FindRecord = (actor: Actor) => Promise<User | undefined>;
 

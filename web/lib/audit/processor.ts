@@ -2,12 +2,12 @@
 import type { DynamoDBBatchResponse, DynamoDBRecord, DynamoDBStreamEvent } from "aws-lambda";
 import pLimit from "p-limit";
 import { toSeconds } from "#authorizer/support/time.ts";
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import { callAws } from "#runtime/aws/json-call.ts";
 import { variable } from "#runtime/support/environment.ts";
-import { log, problemIn, report } from "#runtime/support/problem.ts";
+import { isOutage, log, report } from "#runtime/support/problem.ts";
 import { changeIn } from "../store/stream.ts";
 import { deletionIn, type EventDraft, ofAppTable, ofAuthTable } from "./changes.ts";
-import type { AuditEvent } from "./event.ts";
 import { eraseFromEvents, storeEvent } from "./write.ts";
 
 const sourceOf = ({ eventSourceARN }: DynamoDBRecord): string | undefined => eventSourceARN?.split("/")[1];
@@ -22,11 +22,11 @@ function draftsIn(record: DynamoDBRecord): EventDraft[] {
 
 /** The keys follow from the record, so a record that is delivered twice overwrites its own events. */
 async function write({ eventID, dynamodb }: DynamoDBRecord, drafts: EventDraft[]): Promise<void> {
-  for (const [index, draft] of drafts.entries()) {
+  for (const [index, { mayBeEcho, ...draft }] of drafts.entries()) {
     const at = new Date(draft.at ?? Number(dynamodb?.ApproximateCreationDateTime) * 1000).toISOString();
     const event: AuditEvent = { ...draft, at, id: `${at}_${eventID}_${index}` };
     const ttl = toSeconds(Date.parse(at)) + Number(variable("AUDIT_RETENTION_DAYS")) * 86_400;
-    await storeEvent(event, ttl);
+    await storeEvent(event, ttl, !mayBeEcho);
   }
 }
 
@@ -34,7 +34,9 @@ async function write({ eventID, dynamodb }: DynamoDBRecord, drafts: EventDraft[]
 async function setAside(record: DynamoDBRecord): Promise<void> {
   const position = record.dynamodb?.SequenceNumber;
   const detail = `A change to ${sourceOf(record)} could not be read. It is record ${position} of that table's stream.`;
-  await write(record, [{ kind: "unreadable", actor: "unknown", detail }]);
+  await write(record, [
+    { kind: "unreadable", actor: "unknown", detail, mayBeEcho: sourceOf(record) !== variable("AUTH_TABLE") },
+  ]);
   const where = { streamArn: record.eventSourceARN, startSequenceNumber: position, endSequenceNumber: position };
   const MessageBody = JSON.stringify({ DDBStreamBatchInfo: { ...where, batchSize: 1 } });
   await callAws("sqs", "SendMessage", { QueueUrl: variable("DEAD_LETTERS_URL"), MessageBody });
@@ -47,7 +49,7 @@ async function processRecord(record: DynamoDBRecord): Promise<void> {
     const deletion = sourceOf(record) === variable("AUTH_TABLE") && deletionIn(changeIn(record));
     if (deletion) await eraseFromEvents(deletion);
   } catch (error) {
-    if (problemIn(error)?.status === 503) throw error;
+    if (isOutage(error)) throw error;
     log("record-unreadable", { sequenceNumber: record.dynamodb?.SequenceNumber, reason: report(error).reason });
     await setAside(record);
   }

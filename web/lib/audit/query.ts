@@ -1,6 +1,7 @@
 import { z } from "zod";
+import type { EventKind } from "#runtime/audit-event.ts";
 import { optional } from "../http/query.ts";
-import { EVENT_KINDS, type EventKind } from "./event.ts";
+import { EVENT_KINDS } from "./event.ts";
 import { isTimeZone } from "./period.ts";
 
 const KINDS = Object.keys(EVENT_KINDS) as EventKind[];

@@ -1,7 +1,8 @@
 import { toSeconds } from "#authorizer/support/time.ts";
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import type { Page, Range } from "#runtime/store/table.ts";
 import { eventsTable } from "../store/tables.ts";
-import { type AuditEvent, type EventFilter, newestFirst, partitionsFor } from "./event.ts";
+import { type EventFilter, newestFirst, partitionsFor } from "./event.ts";
 import { periodOf } from "./period.ts";
 
 const inOrder = (...keys: (string | undefined)[]): string[] => keys.flatMap((key) => key ?? []).sort();

@@ -1,10 +1,12 @@
 // The audit processor's writes to the events table.
+
 import pLimit from "p-limit";
 import { toSeconds } from "#authorizer/support/time.ts";
+import type { AuditEvent } from "#runtime/audit-event.ts";
 import { Problem } from "#runtime/support/problem.ts";
 import { eventsTable } from "../store/tables.ts";
 import { users } from "../users/records.ts";
-import { type AuditEvent, partitionsFor, partitionsOf } from "./event.ts";
+import { partitionsFor, partitionsOf } from "./event.ts";
 import { withDueNames } from "./names.ts";
 
 const ERASE_FOR_MS = 15_000;
@@ -16,15 +18,22 @@ const PROGRESS_KEPT_SECONDS = 2 * 86_400;
 const asOfNow = (event: AuditEvent): Promise<AuditEvent> =>
   withDueNames(event, ({ realm, sub }) => users(realm).get(sub));
 
-/** Writes every copy of an event. The users are read again afterwards: either their erasure finds it, or this sees them deleted. */
-export async function storeEvent(draft: AuditEvent, ttl: number): Promise<void> {
+/**
+ * Writes every copy of an event. The users are read again afterwards: either their erasure finds it, or this sees them
+ * deleted.
+ * @param isForApp Marks one copy for the courier, which follows this table's stream where `eventsPath` is set.
+ */
+export async function storeEvent(draft: AuditEvent, ttl: number, isForApp = false): Promise<void> {
   let written: AuditEvent | undefined;
   for (
     let event = await asOfNow(draft);
     JSON.stringify(event) !== JSON.stringify(written);
     event = await asOfNow(event)
   ) {
-    for (const pk of partitionsOf(event)) await eventsTable.put({ pk, sk: event.id, event, ttl });
+    for (const pk of partitionsOf(event)) {
+      const mark = isForApp && partitionsFor({}).includes(pk) && { isForApp };
+      await eventsTable.put({ pk, sk: event.id, event, ttl, ...mark });
+    }
     written = event;
   }
 }

@@ -1,6 +1,7 @@
 // Earlier releases stored an admin's name on the records of the users whom they blocked or signed out.
+import type { AuditEvent, EventKind } from "#runtime/audit-event.ts";
 import type { Actor } from "#runtime/store/actor.ts";
-import { type AuditEvent, type EventKind, partitionsFor } from "../audit/event.ts";
+import { partitionsFor } from "../audit/event.ts";
 import { eventsTable } from "../store/tables.ts";
 import { type User, users } from "../users/records.ts";
 

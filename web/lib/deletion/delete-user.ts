@@ -1,11 +1,13 @@
 // Deleting a user begins with one write. From it the finisher completes the rest of the auth table after a fault, and
 // the audit processor takes their name out of the audit log.
+
 import { randomUUID } from "node:crypto";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { type Actor, storedActorOf } from "#runtime/store/actor.ts";
 import { allSessionsEnding, orLeftToFinisher, sweepSessions } from "../sessions/endings.ts";
 import { unlistFromDirectory } from "../users/directory.ts";
 import type { Ending } from "../users/ending.ts";
+import { storeProfile } from "../users/profiles.ts";
 import { accountsOf, type User, users } from "../users/records.ts";
 
 const ERASED: Partial<User> = {
@@ -34,8 +36,13 @@ async function markAsDeleted(realm: Realm, id: string, ending: Ending): Promise<
   return (await users(realm).update(id, changes, { lastSignInAt, deletedAt })) ?? markAsDeleted(realm, id, ending);
 }
 
-/** Removes what led to a deleted user: the directory's entries, and the provider's id. Until then they cannot sign in. */
-export async function removePointersTo(realm: Realm, { id, labelsToErase, deletedAt }: User): Promise<void> {
+/**
+ * Removes what led to a deleted user: their profile, the directory's entries, and the provider's id. Until then they
+ * cannot sign in.
+ */
+export async function removePointersTo(realm: Realm, user: User): Promise<void> {
+  const { id, labelsToErase, deletedAt } = user;
+  await storeProfile(realm, user);
   if (!labelsToErase) return;
   for (const labels of labelsToErase) await unlistFromDirectory(realm, { id, ...labels });
   await accountsOf(realm).delete(id);

@@ -53,6 +53,7 @@ export async function discovery(realm: Realm): Promise<Response> {
       "exp",
       "name",
       "email",
+      "picture",
       ...(hasRoles(realm) ? ["roles"] : []),
     ],
   });

@@ -46,11 +46,12 @@ export async function getSession(realm: Realm, request: Request): Promise<Respon
   const roles = (await currentRolesOf(realm, signedIn))?.roles;
   if (!roles) return json(null);
   const { session } = signedIn;
-  const { id, name, address = null } = signedIn.user;
+  const { id, name, address = null, picture } = signedIn.user;
   const expiresAt = new Date(sessionEnd(realm, session)).toISOString();
   const body = {
     session: { id: session.id, userId: id, createdAt: session.createdAt, expiresAt },
-    user: { id, name, email: address, roles },
+    // `image` is Better Auth's own word, which its client's types promise.
+    user: { id, name, email: address, roles, picture, image: picture },
   };
   return json(body);
 }

@@ -1,6 +1,8 @@
 // The finisher Lambda's entry point. The auth table's stream tells it of each ending, loss of a role and deletion, so
-// none depends on its request.
+// none depends on its request. The profiles table's stream tells it of each step of that table's backfill.
+
 import type { DynamoDBBatchResponse, DynamoDBRecord, DynamoDBStreamEvent } from "aws-lambda";
+import { PROFILE_BACKFILL } from "#authorizer/stack/profiles.ts";
 import { isRealm, type Realm } from "#authorizer/stack/realms.ts";
 import { log, report } from "#runtime/support/problem.ts";
 import { eraseAdminName } from "../deletion/admin-names.ts";
@@ -9,6 +11,7 @@ import { endingByUser, endSession, SessionSweep, tooManySessions } from "../sess
 import type { Session } from "../sessions/records.ts";
 import { revokeEarlierSeries } from "../sessions/token-series.ts";
 import { changeIn } from "../store/stream.ts";
+import { backfillProfiles } from "../users/profiles.ts";
 import { type User, users } from "../users/records.ts";
 
 /** The time for each step of a sweep. What is done stays done, so the next try goes on from there. */
@@ -34,7 +37,8 @@ async function finishUser(realm: Realm, id: string, hasChanged: (field: keyof Us
 }
 
 async function finish(record: DynamoDBRecord): Promise<void> {
-  const { key, before, after } = changeIn<Partial<User & Session>>(record);
+  const { key, before, after } = changeIn<Partial<User & Session & { after: string }>>(record);
+  if (key.pk === PROFILE_BACKFILL && after) return backfillProfiles(after.after);
   const [model, realm] = key.pk.split("#");
   if (!isRealm(realm) || !after?.id) return;
   if (model === "session" && after.ending) await endSession(realm, after.id, after.ending);

@@ -87,5 +87,5 @@ export async function userinfo(realm: Realm, request: Request): Promise<Response
   const current = await currentRolesOf(realm, signedIn);
   if (!current) throw invalidToken();
   const { name, email, roles } = userClaims(realm, { ...signedIn.user, roles: current.roles });
-  return json({ sub: signedIn.user.id, name, email, roles });
+  return json({ sub: signedIn.user.id, name, email, picture: signedIn.user.picture, roles });
 }

@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { toSeconds } from "#authorizer/support/time.ts";
-import { machineSub } from "#authorizer/tokens/checker.ts";
+import { machineSub } from "#authorizer/tokens/caller.ts";
 import { tokenSettings } from "../config/settings.ts";
 import { signingKey } from "../keys/signing-keys.ts";
 import { issuerOf } from "../sessions/claims.ts";

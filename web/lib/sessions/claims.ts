@@ -24,9 +24,16 @@ export function userClaims(realm: Realm, { name, address, roles }: Labelled) {
 /** The header, the signature, the ids and times, and the longest audience, once encoded. */
 const REST_OF_TOKEN = 1000;
 
-export function fitsCookie(realm: Realm, user: Labelled): boolean {
-  const claimsLength = Buffer.from(JSON.stringify(userClaims(realm, user))).toString("base64url").length;
-  return claimsLength + REST_OF_TOKEN <= MAX_TOKEN_LENGTH;
+const fitToken = (claims: object): boolean =>
+  Buffer.from(JSON.stringify(claims)).toString("base64url").length + REST_OF_TOKEN <= MAX_TOKEN_LENGTH;
+
+export const fitsCookie = (realm: Realm, user: Labelled): boolean => fitToken(userClaims(realm, user));
+
+/** Returns a token's claims of its user. The picture gets only the room that the roles leave. */
+export function tokenClaims(realm: Realm, user: Labelled & { picture?: string }) {
+  const claims = userClaims(realm, user);
+  const withPicture = { ...claims, picture: user.picture };
+  return fitToken(withPicture) ? withPicture : claims;
 }
 
 export const tooManyRoles = (): Problem =>

@@ -7,7 +7,7 @@ import { baseUrl, tokenSettings } from "../config/settings.ts";
 import { type SigningKey, signingKey } from "../keys/signing-keys.ts";
 import { firstRoleEnd, roleSourcesOf, rolesFrom } from "../roles/held.ts";
 import { withBoundLogin } from "../roles/logins.ts";
-import { fitsCookie, userClaims } from "./claims.ts";
+import { fitsCookie, tokenClaims } from "./claims.ts";
 import { tokenCookie } from "./cookies.ts";
 import { endSession } from "./endings.ts";
 import { checkedTokenTimes, recheckRolesIfDue } from "./provider-checks.ts";
@@ -67,7 +67,7 @@ export async function claimsFor(realm: Realm, signedIn: SignedIn, aud: string): 
     return again && claimsFor(realm, again, aud);
   }
   return {
-    ...userClaims(realm, { ...user, roles }),
+    ...tokenClaims(realm, { ...user, roles }),
     aud,
     sub: user.id,
     sid: sidOf(session.id, user.tokenSeries),

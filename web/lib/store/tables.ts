@@ -4,3 +4,4 @@ import { variable } from "#runtime/support/environment.ts";
 export const authTable = new Table(() => variable("AUTH_TABLE"));
 export const eventsTable = new Table(() => variable("EVENTS_TABLE"));
 export const revocationTable = new Table(() => variable("REALMGATE_ENDED_TABLE"));
+export const profilesTable = new Table(() => variable("REALMGATE_PROFILES_TABLE"));

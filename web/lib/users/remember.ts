@@ -1,8 +1,10 @@
 // Stores what a provider says of a user.
+
 import type { Realm } from "#authorizer/stack/realms.ts";
 import { Problem } from "#runtime/support/problem.ts";
 import { addressKeys } from "./addresses.ts";
 import { listInDirectory, unlistFromDirectory } from "./directory.ts";
+import { storeProfile } from "./profiles.ts";
 import { type Account, accountsOf, type Identity, type Standing, type User, userIdOf, users } from "./records.ts";
 import type { Labels } from "./search-terms.ts";
 
@@ -60,6 +62,8 @@ export async function rememberUser(
   const isListed = known && !known.isDeleted && isSameLabels(known, user);
   const strayLabels = await noteStrayLabels(realm, known, user);
   if (!isListed) await listInDirectory(realm, user);
+  // Before the record, whose event may lead the app to ask for it.
+  await storeProfile(realm, user);
   const isNew = !known && (await users(realm).create(user));
   // A deletion that has come in between must not get the labels back.
   if (!isNew && !(await users(realm).update(id, seen, { deletedAt: known?.deletedAt }))) {

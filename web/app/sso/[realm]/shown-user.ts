@@ -1,8 +1,8 @@
 import { cache } from "react";
 import type { Realm } from "#authorizer/stack/realms.ts";
 import type { Caller } from "#authorizer/tokens/caller.ts";
-import { signedInAs } from "#runtime/caller.ts";
 import { report } from "#runtime/support/problem.ts";
+import { signedInAs } from "#runtime/visitor.ts";
 import { liveSession, type SignedIn } from "#web/lib/sessions/signed-in.ts";
 
 export interface Shown extends SignedIn {

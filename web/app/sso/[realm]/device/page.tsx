@@ -5,7 +5,7 @@ import { signInAddress } from "#authorizer/policy/refusals.ts";
 import { signInPath } from "#authorizer/stack/realms.ts";
 import { withQuery } from "#authorizer/support/links.ts";
 import type { Caller } from "#authorizer/tokens/caller.ts";
-import { signedInAs } from "#runtime/caller.ts";
+import { signedInAs } from "#runtime/visitor.ts";
 import { SignOutButtons } from "#web/components/client/account.tsx";
 import { Decide } from "#web/components/client/decide.tsx";
 import { REALM_LABELS } from "#web/components/labels.ts";

@@ -1,0 +1,57 @@
+// The stack's own call to a route of the app. Only a direct invocation can make one, so the policy is not asked.
+import { AsyncLocalStorage } from "node:async_hooks";
+import { Writable } from "node:stream";
+import { nameOfCall, type StackCall, type StackCallResult } from "../../authorizer/stack/stack-calls.ts";
+import type { Guard } from "../guard/create.ts";
+import type { Backend } from "../guard/guard.ts";
+import { RequestAccess } from "../guard/request-access.ts";
+import type { Head } from "../http/exchange.ts";
+import { settle } from "../support/background.ts";
+import { optionalVariable } from "../support/environment.ts";
+import { Problem, report } from "../support/problem.ts";
+
+const calls = new AsyncLocalStorage<{ call: StackCall | undefined }>();
+
+export const currentStackCall = (): StackCall | undefined => calls.getStore()?.call;
+
+class Unjudged extends RequestAccess {
+  override refusalAt = async (): Promise<undefined> => undefined;
+  override refusalAtRoute = this.refusalAt;
+}
+
+async function headAt(path: string, { method, body }: StackCall, guard: Guard, backend: Backend): Promise<Head> {
+  const headers = { "user-agent": "realmgate", ...(body && { "content-type": "application/json" }) };
+  const request = { method, path, query: new URLSearchParams(), headers, body: body ? Buffer.from(body) : undefined };
+  let answered: Head | undefined;
+  const serve = await backend.serve(new Unjudged(request, guard));
+  await serve((head) => {
+    answered = head;
+    return new Writable({ write: (_chunk, _encoding, next) => next() });
+  });
+  if (!answered) throw new Error("The app gave no answer.");
+  return answered;
+}
+
+async function statusOf(call: StackCall, guard: Guard, backend: Backend): Promise<number> {
+  // Whoever may invoke the function gets no other route this way.
+  const declared: string[] = JSON.parse(optionalVariable("REALMGATE_CALLS") ?? "[]");
+  if (!declared.includes(nameOfCall(call))) throw new Problem(500, "undeclared-call", "The config has no such call.");
+  const path = guard.site.basePath + call.path;
+  const { status, headers } = await headAt(path, call, guard, backend);
+  // Next.js asks for a final slash under `trailingSlash`.
+  if (status !== 308 || headers.location !== `${path}/`) return status;
+  return (await headAt(`${path}/`, call, guard, backend)).status;
+}
+
+export async function answerStackCall(call: StackCall, guard: Guard, backend: Backend): Promise<StackCallResult> {
+  const current: { call: StackCall | undefined } = { call };
+  try {
+    return { status: await calls.run(current, () => statusOf(call, guard, backend)) };
+  } catch (error) {
+    return { status: report(error).status };
+  } finally {
+    await settle();
+    // A timer or a connection that the route has made keeps this context, and may later work for a viewer.
+    current.call = undefined;
+  }
+}

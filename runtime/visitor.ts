@@ -1,0 +1,118 @@
+// What any page may ask about its visitor, in order to show the right thing. `caller.ts` is what refuses.
+import type { Decision } from "../authorizer/policy/decision.ts";
+import { namesOf } from "../authorizer/policy/names.ts";
+import { REFUSALS } from "../authorizer/policy/refusals.ts";
+import { isGatePath } from "../authorizer/stack/gate-paths.ts";
+import type { Realm } from "../authorizer/stack/realms.ts";
+import { messageOf } from "../authorizer/support/errors.ts";
+import { type Caller, isCaller } from "../authorizer/tokens/caller.ts";
+import { isSafeMethod } from "../authorizer/tokens/credentials.ts";
+import { stackCaller } from "./caller.ts";
+import { isExpectedUser } from "./http/expected-user.ts";
+import { notesIn } from "./http/guard-notes.ts";
+import { headersOf, judgeAt, judgeRequest, pageHeaders, type SentHeaders, type SentRequest } from "./sent-request.ts";
+import { findGuardContext, guardContext } from "./support/guard-context.ts";
+import { perInstance } from "./support/per-instance.ts";
+import { Problem, problemFor } from "./support/problem.ts";
+
+const NO_GUARD =
+  "realmgate: No guard stands before this code, as in a prerender, plain next dev or Storybook, so nobody is signed " +
+  "in and can() is false. To sign in, run: realmgate local --dev";
+
+/** Returns undefined where Next.js has no request: in the Pages Router, or outside Next.js. */
+function headersIfRendering(): Promise<SentHeaders | undefined> {
+  return pageHeaders().catch((error: unknown) => {
+    // Its other errors make a page dynamic, or keep a user out of a cached function.
+    if (!/outside a request scope/.test(messageOf(error))) throw error;
+    return undefined;
+  });
+}
+
+/** Returns the visitor's headers, or undefined where no guard stands. */
+async function visitorHeaders(request: SentRequest | undefined): Promise<SentHeaders | undefined> {
+  // This comes first, or a build would prerender the page for a stranger and serve that to everybody.
+  const sent = request ? headersOf(request) : await headersIfRendering();
+  if (findGuardContext()) {
+    if (sent) return sent;
+    const message = "Next.js has no request here. In the Pages Router, pass req as the last argument.";
+    throw new Problem(500, "misconfigured", message);
+  }
+  if (sent && notesIn(sent)) {
+    const message = "realmgate cannot reach this runtime in this version of Next.js. Use the Node.js runtime here.";
+    throw new Problem(500, "misconfigured", message);
+  }
+  perInstance("warning of no guard", () => console.warn(NO_GUARD));
+  return undefined;
+}
+
+/** A token that could not be checked may be good, so neither "nobody" nor "no" would be true. */
+function throwIfOutage(decision: Decision): void {
+  if (!decision.allow && REFUSALS[decision.reason].status === 503) throw problemFor(decision);
+}
+
+async function decisionOnVisit(sent: SentHeaders, request: SentRequest | undefined): Promise<Decision> {
+  const { method = request?.method ?? "GET", protectedPath } = notesIn(sent) ?? {};
+  const own = request
+    ? await judgeRequest(request)
+    : protectedPath && (await judgeAt({ method, path: protectedPath }, sent));
+  return own && own.reason !== "open-route" ? own : judgeAt({ method, path: "/" }, sent, guardContext().anyUser);
+}
+
+/**
+ * Whoever is signed in, in either realm, or undefined. On a protected route it is the caller whom the policy admitted.
+ * It throws when an outage keeps it from knowing, which `isOutage` tells from other errors.
+ * @param request Needed in the Pages Router only.
+ */
+export async function currentUser(request?: SentRequest): Promise<Caller | undefined> {
+  const sent = await visitorHeaders(request);
+  if (!sent) return undefined;
+  if (guardContext().stackCall?.() && (request || notesIn(sent))) return stackCaller();
+  const decision = await decisionOnVisit(sent, request);
+  throwIfOutage(decision);
+  if (!decision.allow || !decision.caller) return undefined;
+  return isExpectedUser(sent, decision.caller.sub) ? decision.caller : undefined;
+}
+
+/** Returns a link's path as a browser would send it. */
+function pathOfLink(link: string): string {
+  const url = link.trim().startsWith("/") ? URL.parse(link.trim(), "http://site.invalid") : null;
+  if (url?.host === "site.invalid") return url.pathname;
+  throw new Problem(500, "misconfigured", 'can() needs a path on this site, as in can("GET", "/reports").');
+}
+
+/** A page that another site links to asks about its own links and forms, which will come from this site. */
+const asFromThisSite = (sent: SentHeaders): SentHeaders => ({
+  get: (name) => (name === "origin" || name === "sec-fetch-site" ? null : sent.get(name)),
+});
+
+/**
+ * Whether the policy would admit this visitor there. It throws in an outage, as `currentUser` does.
+ * @param path As in the policy and in `<Link>`: without basePath.
+ * @param request Needed in the Pages Router only.
+ * @example {(await can("GET", "/reports")) && <Link href="/reports">Reports</Link>}
+ */
+export async function can(method: string, path: string, request?: SentRequest): Promise<boolean> {
+  const route = pathOfLink(path);
+  const sent = await visitorHeaders(request);
+  if (!sent) return false;
+  const { site } = guardContext();
+  const isReading = isSafeMethod(notesIn(sent)?.method ?? request?.method ?? "GET");
+  const asked = isReading ? asFromThisSite(sent) : sent;
+  for (const name of namesOf(isGatePath(route) ? route : site.basePath + route, site)) {
+    const decision = await judgeAt({ method: method.trim().toUpperCase(), path: name }, asked);
+    throwIfOutage(decision);
+    if (!decision.allow) return false;
+  }
+  return true;
+}
+
+/**
+ * Who the browser is signed in as in one realm. It asks no rule, so guard nothing with it. In an outage it is undefined.
+ * @param request Needed in the Pages Router only.
+ */
+export async function signedInAs(realm: Realm, request?: SentRequest): Promise<Caller | undefined> {
+  const sent = await visitorHeaders(request);
+  if (!sent) return undefined;
+  const { verifier, outsideRender } = guardContext();
+  return (await outsideRender(() => verifier.checkCookies((name) => sent.get(name), [realm]))).find(isCaller);
+}

@@ -1,0 +1,2 @@
+name: visitor
+runtime: nodejs

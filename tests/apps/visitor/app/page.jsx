@@ -1,0 +1,3 @@
+export default function Page() {
+  return <main>Only the layout asks who is here.</main>;
+}

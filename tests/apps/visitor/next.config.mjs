@@ -1,0 +1,1 @@
+export default { agentRules: false, rewrites: async () => [{ source: "/alias", destination: "/staff-first" }] };

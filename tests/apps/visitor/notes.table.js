@@ -1,0 +1,3 @@
+import { defineTable } from "realmgate/next";
+
+export default defineTable({ name: "notes", audit: true });
