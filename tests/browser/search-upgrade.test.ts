@@ -3,30 +3,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { userIdOf } from "../../web/lib/users/records.ts";
 import { alertText, describeInBrowser, goto, signedInAt, useBrowser } from "../support/browser.ts";
-import { start, useFolder } from "../support/command.ts";
+import { useFolder } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
 import { faulty } from "../support/faults.ts";
 import { inspect } from "../support/pages.ts";
-import { checkOutRelease } from "../support/releases.ts";
+import { storeAsReleased } from "../support/released-users.ts";
 import { useStack } from "../support/use-stack.ts";
 
 const ADMIN = "/sso/internal/admin";
-const PROVIDER_ARGUMENT = { first: [], second: [{ id: "github", name: "GitHub" }] };
 
 describeInBrowser.each(["first", "second"])("the users of the %s release", (release) => {
   const [stack, folder] = [useStack(), useFolder()];
   const newPage = useBrowser(stack);
-
-  async function storeAsReleased(identities) {
-    checkOutRelease(release, folder);
-    const program = `
-      const { rememberPerson } = await import("./web/lib/auth/people.ts");
-      for (const identity of ${JSON.stringify(identities)})
-        await rememberPerson("public", ...${JSON.stringify(PROVIDER_ARGUMENT[release])}, { ...identity, roles: [] });`;
-    const options = { cwd: folder, env: stack.server.environment };
-    const { status, stderr } = await start(process.execPath, ["--input-type=module", "-e", program], options).ended;
-    expect(status, stderr).toBe(0);
-  }
 
   test("are all found, by a backfill that outlasts a fault and finishes by itself", async () => {
     const name = "Łukasz Żurawski";
@@ -36,7 +24,7 @@ describeInBrowser.each(["first", "second"])("the users of the %s release", (rele
       accountId: String(index),
       name: `Early Bird${index}`,
     }));
-    await storeAsReleased([...others, { accountId: "4242", name, address: "lz@example.com" }]);
+    await storeAsReleased(stack, release, folder, [...others, { accountId: "4242", name, address: "lz@example.com" }]);
     const page = await signedInAt(await newPage(), ADMIN, "viewer");
     const shown = () => page.locator("tbody a").allInnerTexts();
     const isTermWrite = (request, body) =>
