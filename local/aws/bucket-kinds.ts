@@ -39,3 +39,26 @@ export const BUCKET_LIFECYCLE = {
     ),
   }),
 };
+
+const corsPattern = z.string().regex(/^[^*]*\*?[^*]*$/, "S3 allows one * at most");
+
+export const BUCKET_CORS = {
+  type: "aws:s3/bucketCorsConfiguration:BucketCorsConfiguration",
+  inputs: z.strictObject({
+    bucket: z.string(),
+    expectedBucketOwner: inert,
+    corsRules: z
+      .array(
+        z.strictObject({
+          id: inert,
+          allowedOrigins: z.array(corsPattern).min(1),
+          allowedMethods: z.array(z.enum(["GET", "HEAD", "PUT", "POST", "DELETE"])).min(1),
+          allowedHeaders: z.array(corsPattern).default([]),
+          exposeHeaders: z.array(z.string()).default([]),
+          maxAgeSeconds: z.int().min(0).optional(),
+        }),
+      )
+      .min(1)
+      .max(100),
+  }),
+};

@@ -3,7 +3,8 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { type Declared, type DeclaredResource, declared, mustExist } from "../program/declaration.ts";
 import { readState, writeState } from "../support/files.ts";
-import { BUCKET, BUCKET_LIFECYCLE, BUCKET_OBJECT, BUCKET_POLICY } from "./bucket-kinds.ts";
+import type { CorsRule } from "./bucket-cors.ts";
+import { BUCKET, BUCKET_CORS, BUCKET_LIFECYCLE, BUCKET_OBJECT, BUCKET_POLICY } from "./bucket-kinds.ts";
 
 const DAY_MS = 86_400_000;
 
@@ -35,6 +36,7 @@ export class Bucket {
   readonly arn: string;
   readonly domainName: string;
   readonly policy: unknown;
+  readonly corsRules: CorsRule[];
   readonly #folder: string;
   readonly #seeds = new Map<string, StoredObject>();
   readonly #changes = new Map<string, Change>();
@@ -45,6 +47,8 @@ export class Bucket {
     this.arn = arn;
     this.domainName = String(computed.bucketRegionalDomainName);
     this.policy = declared(own, BUCKET_POLICY)[0]?.policy;
+    // Each configuration replaces the one before it.
+    this.corsRules = declared(own, BUCKET_CORS).at(-1)?.corsRules ?? [];
     this.#folder = join(root, encodeURIComponent(id));
     mkdirSync(this.#folder, { recursive: true });
     for (const file of readdirSync(this.#folder).filter((name) => name.endsWith(".change.json"))) {
@@ -122,7 +126,12 @@ export class Bucket {
 
 export function openBuckets(resources: DeclaredResource[], root: string): Bucket[] {
   const buckets = declared(resources, BUCKET).map((bucket) => new Bucket(bucket, resources, root));
-  for (const { bucket } of [...declared(resources, BUCKET_OBJECT), ...declared(resources, BUCKET_LIFECYCLE)]) {
+  const parts = [
+    ...declared(resources, BUCKET_OBJECT),
+    ...declared(resources, BUCKET_LIFECYCLE),
+    ...declared(resources, BUCKET_CORS),
+  ];
+  for (const { bucket } of parts) {
     const found = buckets.find(({ name }) => name === bucket);
     mustExist(found, `the bucket ${bucket}`);
   }

@@ -23,8 +23,14 @@ export interface Credentials {
   secretAccessKey: string;
 }
 
+/** The secret of every dummy access key. */
+export const SECRET_ACCESS_KEY = "local";
+
 /** No policy applies to these. They are for tests, and no function is given them. */
-export const UNRESTRICTED_CREDENTIALS: Credentials = { accessKeyId: "LOCALUNRESTRICTED", secretAccessKey: "local" };
+export const UNRESTRICTED_CREDENTIALS: Credentials = {
+  accessKeyId: "LOCALUNRESTRICTED",
+  secretAccessKey: SECRET_ACCESS_KEY,
+};
 
 type ContextKeys = Record<string, string | string[]>;
 
@@ -82,7 +88,7 @@ export class Iam {
     if (!trusted) throw new Error(`The role "${role.logicalName}" does not trust ${service}.`);
     const accessKeyId = `LOCAL${createHash("sha256").update(roleArn).digest("hex").slice(0, 15).toUpperCase()}`;
     this.#roleArnByAccessKey.set(accessKeyId, roleArn);
-    return { accessKeyId, secretAccessKey: "local" };
+    return { accessKeyId, secretAccessKey: SECRET_ACCESS_KEY };
   }
 
   roleArnOf(accessKeyId: string): string | undefined {

@@ -1,7 +1,7 @@
 // Decides which of the declared resources reach the stand-ins, so that what a user adds never stops the start.
 import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { BUCKET, BUCKET_LIFECYCLE, BUCKET_OBJECT, BUCKET_POLICY } from "../aws/bucket-kinds.ts";
+import { BUCKET, BUCKET_CORS, BUCKET_LIFECYCLE, BUCKET_OBJECT, BUCKET_POLICY } from "../aws/bucket-kinds.ts";
 import { ROLE, ROLE_POLICY } from "../aws/iam.ts";
 import { QUEUE } from "../aws/queue.ts";
 import { QUEUE_MAPPING } from "../aws/queue-consumer.ts";
@@ -16,7 +16,7 @@ import { type DeclaredResource, declared, isOfKind, type ResourceKind, unmodelle
 /** What our functions and our distribution can make use of, whoever declared it. */
 const KINDS_FOR_USERS: ResourceKind<unknown>[] = [
   ...[TABLE, PARAMETER, QUEUE, ROLE_POLICY],
-  ...[BUCKET, BUCKET_OBJECT, BUCKET_POLICY, BUCKET_LIFECYCLE],
+  ...[BUCKET, BUCKET_OBJECT, BUCKET_POLICY, BUCKET_LIFECYCLE, BUCKET_CORS],
   ...[CACHE_POLICY, VIEWER_FUNCTION],
 ];
 const ALL_KINDS: ResourceKind<unknown>[] = [
