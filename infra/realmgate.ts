@@ -17,7 +17,7 @@ import { Gateway } from "./aws/gateway.ts";
 import { APP_RESPONSES, authorizerResponses } from "./aws/gateway-responses.ts";
 import type { Access, Statement } from "./aws/iam.ts";
 import { Monitoring } from "./aws/monitoring.ts";
-import { startProfileBackfill } from "./aws/profiles.ts";
+import { createProfilesTable, startProfileBackfill } from "./aws/profiles.ts";
 import { RequestAuthorizer } from "./aws/request-authorizer.ts";
 import { Routes } from "./aws/routes.ts";
 import { Secrets } from "./aws/secrets.ts";
@@ -90,16 +90,24 @@ export class Realmgate extends pulumi.ComponentResource {
     const hasClients = settings.clients.length > 0;
 
     const appTables = [...build.tables, ...(build.app?.tables ?? [])];
-    const streamsEvents = Boolean(settings.eventsPath);
-    const tables = new Tables(name, { appTables, protect, hasProfiles: gateKind.hasProfiles, streamsEvents }, child);
+    const tables = new Tables(name, { appTables, protect, streamsEvents: Boolean(settings.eventsPath) }, child);
     const revocations = gateKind.createRevocationList(name, tables, settings);
+    const profiles = revocations.table && createProfilesTable(`${name}-profiles`, tables, revocations.table);
     const secrets = new Secrets(name, { ...settings, parameterPrefix: this.#parameterPrefix, gateKind }, child);
     const assets = new Assets(`${name}-assets`, { build, protect }, child);
     const gateway = new Gateway(name, child);
     const distribution = this.#distribute(assets, gateway, build.app, gateKind);
     const baseUrl = pulumi.interpolate`https://${settings.domain ?? distribution.domainName}`;
 
-    const shared = { baseUrl, settings, secrets, tables, revocations, after: [...assets.files, distribution] };
+    const shared = {
+      baseUrl,
+      settings,
+      secrets,
+      tables,
+      profiles,
+      revocations,
+      after: [...assets.files, distribution],
+    };
     const gate = createGate(`${name}-server`, { ...shared, build, environment: gateKind.gateEnvironment }, this);
     // The app and the authorizer follow the gate, so that their new instances get its keys as they now are.
     const ofApp = { ...shared, assets, statements: appGrants, vpc: appVpc, parameterPrefix: this.#parameterPrefix };
@@ -152,8 +160,8 @@ export class Realmgate extends pulumi.ComponentResource {
       },
       child,
     );
-    const finisher = revocations.createFinisher(`${name}-finisher`, this);
-    if (finisher && tables.profiles) startProfileBackfill(`${name}-profiles`, tables.profiles, finisher, gate.lambda);
+    const finisher = revocations.createFinisher(`${name}-finisher`, profiles, this);
+    if (finisher && profiles) startProfileBackfill(`${name}-profiles`, profiles, finisher, gate.lambda);
     const watched = {
       api: gateway.api,
       routes,

@@ -12,7 +12,7 @@ import { plainVariables, storeSecrets } from "./app-variables.ts";
 import type { Assets } from "./assets.ts";
 import { NodeFunction, type NodeFunctionArgs, type Vpc } from "./function.ts";
 import type { Statement } from "./iam.ts";
-import { profilesAccess } from "./profiles.ts";
+import { onProfiles } from "./profiles.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
 import { CHANGES, type Tables } from "./tables.ts";
@@ -24,6 +24,7 @@ export interface AppArgs {
   parameterPrefix: string;
   assets: Assets;
   tables: Tables;
+  profiles: aws.dynamodb.Table | undefined;
   revocations: RevocationList;
   /** The gate's secrets, which the app is denied. */
   secrets: Secrets;
@@ -43,7 +44,7 @@ export interface AppArgs {
 const AS_UNDER_NEXT_START = "--experimental-require-module --experimental-detect-module";
 
 /** Returns the denials that keep a wide statement of the owner's, such as dynamodb:* on every table, from the gate's data. */
-function outOfReach({ tables, revocations, secrets }: AppArgs): Statement[] {
+function outOfReach({ tables, profiles, revocations, secrets }: AppArgs): Statement[] {
   const arns = [tables.auth.arn, tables.events.arn].flatMap((arn) => [arn, pulumi.interpolate`${arn}/*`]);
   // A recursive read of a parent path gives a parameter that is itself denied.
   const parents = pulumi.all(secrets.arns).apply(([arn = ""]) => {
@@ -54,7 +55,7 @@ function outOfReach({ tables, revocations, secrets }: AppArgs): Statement[] {
   return [
     { actions: ["dynamodb:*"], resources: arns },
     ...revocations.appDenials,
-    ...(tables.profiles ? [{ actions: CHANGES, resources: [tables.profiles.arn] }] : []),
+    ...onProfiles(profiles, CHANGES),
     { actions: ["ssm:*"], resources: secrets.arns },
     { actions: ["ssm:GetParametersByPath"], resources: parents },
   ];
@@ -77,7 +78,6 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
   const cache = new AppCache(`${name}-cache`, app, { parent });
   const secrets = storeSecrets(name, settings, args.parameterPrefix, parent);
   const own = tables.accessTo(app.tables);
-  const profiles = profilesAccess(tables, "BatchGetItem");
   const calls = declaredCalls(settings).map(nameOfCall);
   const variables = plainVariables(settings);
   const appFunction = new NodeFunction(
@@ -95,7 +95,6 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...secrets.environment,
         ...cache.environment,
         ...own.environment,
-        ...profiles.environment,
         ...revocations.verifierAccess.environment,
         ...admissionEnvironment(settings),
         ...args.environment,
@@ -111,7 +110,7 @@ export function createApp(name: string, args: AppArgs, parent: pulumi.Resource):
         ...secrets.statements,
         ...cache.statements,
         ...own.statements,
-        ...profiles.statements,
+        ...onProfiles(args.profiles, ["dynamodb:BatchGetItem"]),
         ...revocations.verifierAccess.statements,
         ...args.statements,
       ],

@@ -2,7 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { NodeFunction } from "./function.ts";
-import { profilesAccess } from "./profiles.ts";
+import { onProfiles } from "./profiles.ts";
 import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
 import { onlyKeys, type Tables } from "./tables.ts";
 import { tokenSettingsOf } from "./token-settings.ts";
@@ -10,6 +10,7 @@ import { tokenSettingsOf } from "./token-settings.ts";
 export interface FinisherArgs {
   archive: string;
   tables: Tables;
+  profiles: aws.dynamodb.Table | undefined;
   revocationTable: aws.dynamodb.Table;
   settings: CheckedSettings;
 }
@@ -23,9 +24,8 @@ const ENDINGS = [
 
 /** Completes each ending, block, loss of a role and deletion that a fault has cut short. It can reach no key and no secret. */
 export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.Resource): NodeFunction {
-  const { tables, revocationTable, settings } = args;
+  const { tables, profiles, revocationTable, settings } = args;
   const { auth: authTable, events: eventsTable } = tables;
-  const profiles = profilesAccess(tables, "PutItem", "DeleteItem");
   const finisher = new NodeFunction(
     name,
     {
@@ -36,12 +36,11 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
         AUTH_TABLE: authTable.name,
         EVENTS_TABLE: eventsTable.name,
         REALMGATE_ENDED_TABLE: revocationTable.name,
-        ...profiles.environment,
         TOKEN_SETTINGS: tokenSettingsOf(settings),
       },
       logRetentionDays: settings.logRetentionDays,
       statements: [
-        ...statementsToFollow([authTable, tables.profiles ?? []].flat()),
+        ...statementsToFollow([authTable, profiles ?? []].flat()),
         {
           actions: ["GetItem", "UpdateItem", "DeleteItem", "Query"].map((action) => `dynamodb:${action}`),
           resources: [authTable.arn],
@@ -55,7 +54,7 @@ export function createFinisher(name: string, args: FinisherArgs, parent: pulumi.
         { actions: ["dynamodb:Query"], resources: [eventsTable.arn], conditions: onlyKeys("person#*") },
         { actions: ["dynamodb:PutItem"], resources: [revocationTable.arn] },
         { actions: ["dynamodb:Query"], resources: [authTable.arn], conditions: onlyKeys("directory#names") },
-        ...profiles.statements,
+        ...onProfiles(profiles, ["dynamodb:PutItem", "dynamodb:DeleteItem"]),
       ],
     },
     { parent },

@@ -17,8 +17,6 @@ export interface GateKind {
   authorizerEnvironment: Record<string, string>;
   /** What the audit processor may do besides following the streams and adding events. */
   auditStatements(tables: Tables): Statement[];
-  /** Whether it writes the profiles that `getUsers` reads. */
-  hasProfiles: boolean;
   createRevocationList(name: string, tables: Tables, settings: CheckedSettings): RevocationList;
   /** Returns the ids of the providers' and clients' declarations, or undefined if this gate checks none. */
   declareParties(

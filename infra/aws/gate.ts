@@ -1,3 +1,4 @@
+import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { perRealm } from "../../authorizer/stack/realms.ts";
 import type { GateBuild } from "../build/output.ts";
@@ -6,7 +7,7 @@ import { agentRealms } from "../config/clients.ts";
 import { admissionEnvironment } from "./admission.ts";
 import { NodeFunction } from "./function.ts";
 import type { Statement } from "./iam.ts";
-import { profilesAccess } from "./profiles.ts";
+import { onProfiles } from "./profiles.ts";
 import type { RevocationList } from "./revocation-list.ts";
 import type { Secrets } from "./secrets.ts";
 import { ITEM_ACTIONS, type Tables } from "./tables.ts";
@@ -18,6 +19,7 @@ export interface GateArgs {
   settings: CheckedSettings;
   secrets: Secrets;
   tables: Tables;
+  profiles: aws.dynamodb.Table | undefined;
   revocations: RevocationList;
   /** Further variables. */
   environment: Record<string, string>;
@@ -26,12 +28,12 @@ export interface GateArgs {
 }
 
 // No Scan anywhere, and no write to the audit log.
-function statementsFor({ build, secrets, tables, revocations }: GateArgs): Statement[] {
+function statementsFor({ build, secrets, tables, profiles, revocations }: GateArgs): Statement[] {
   return [
     ...secrets.statements,
     { actions: ITEM_ACTIONS, resources: [tables.auth.arn] },
     ...revocations.gateAccess.statements,
-    ...profilesAccess(tables, "PutItem").statements,
+    ...onProfiles(profiles, ["dynamodb:PutItem"]),
     ...tables.accessTo(build.tables).statements,
     { actions: ["dynamodb:Query"], resources: [tables.events.arn] },
   ];
@@ -51,7 +53,6 @@ function environmentFor({
     ...tables.environment,
     ...tables.accessTo(build.tables).environment,
     ...revocations.gateAccess.environment,
-    ...profilesAccess(tables).environment,
     ...admissionEnvironment(settings),
     REALMGATE_BRAND: JSON.stringify(settings.brand),
     BETTER_AUTH_URL: baseUrl,

@@ -1,20 +1,18 @@
 // The table that `getUsers` reads. It holds labels alone, so the app needs nothing of the auth table.
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { PROFILE_BACKFILL } from "../../authorizer/stack/profiles.ts";
+import { PROFILE_BACKFILL, profilesTableName } from "../../authorizer/stack/profiles.ts";
 import type { NodeFunction } from "./function.ts";
-import type { Access } from "./iam.ts";
+import type { Statement } from "./iam.ts";
 import { following, keyedBy } from "./table-stream.ts";
 import type { Tables } from "./tables.ts";
 
-/** Returns what a function needs for these actions on the table, which is nothing in a stack that has none. */
-export function profilesAccess({ profiles }: Tables, ...actions: string[]): Access {
-  if (!profiles) return { environment: {}, statements: [] };
-  return {
-    environment: { REALMGATE_PROFILES_TABLE: profiles.name },
-    statements: [{ actions: actions.map((action) => `dynamodb:${action}`), resources: [profiles.arn] }],
-  };
-}
+export const createProfilesTable = (name: string, tables: Tables, revocationTable: aws.dynamodb.Table) =>
+  tables.add(name, { name: revocationTable.name.apply(profilesTableName), streamEnabled: true });
+
+/** Returns the statement of these actions on the table. A project's own web/ writes no profiles, so its stack has none. */
+export const onProfiles = (table: aws.dynamodb.Table | undefined, actions: string[]): Statement[] =>
+  table ? [{ actions, resources: [table.arn] }] : [];
 
 /**
  * Has the finisher copy the users that an earlier release stored, by one item that it hears of through the stream.

@@ -1,3 +1,4 @@
+import type * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import type { CheckedSettings } from "../config/check.ts";
 import { createFinisher } from "./finisher.ts";
@@ -7,6 +8,8 @@ import { CHANGES, type Tables } from "./tables.ts";
 
 /** How a stack's functions reach the revocation list. */
 export interface RevocationList {
+  /** Absent where the list is in the auth table. */
+  table?: aws.dynamodb.Table;
   /** What the gate needs in order to read the list and add to it. */
   gateAccess: Access;
   /** What the app and the authorizer need in order to follow it. */
@@ -14,7 +17,11 @@ export interface RevocationList {
   /** What the app may not do to it, whatever its owner allows. */
   appDenials: Statement[];
   /** Returns the finisher, or undefined if the build has none. */
-  createFinisher(name: string, parent: pulumi.Resource): NodeFunction | undefined;
+  createFinisher(
+    name: string,
+    profiles: aws.dynamodb.Table | undefined,
+    parent: pulumi.Resource,
+  ): NodeFunction | undefined;
 }
 
 export interface RevocationTableArgs {
@@ -32,6 +39,7 @@ export function createRevocationTable(
   const environment = { REALMGATE_ENDED_TABLE: table.name };
   const resources = [table.arn];
   return {
+    table,
     gateAccess: { environment, statements: [{ actions: ["dynamodb:PutItem", "dynamodb:Query"], resources }] },
     verifierAccess: {
       // A new generation restarts a verifier, and so drops its keys.
@@ -40,9 +48,13 @@ export function createRevocationTable(
     },
     // Deleting an entry would bring a session back.
     appDenials: [{ actions: CHANGES, resources }],
-    createFinisher(finisherName, parent) {
+    createFinisher(finisherName, profiles, parent) {
       if (!finisherZip) return undefined;
-      return createFinisher(finisherName, { archive: finisherZip, tables, revocationTable: table, settings }, parent);
+      return createFinisher(
+        finisherName,
+        { archive: finisherZip, tables, profiles, revocationTable: table, settings },
+        parent,
+      );
     },
   };
 }

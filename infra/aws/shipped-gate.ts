@@ -34,7 +34,6 @@ export function shippedGate({ app, finisherZip, policy }: AppBuild): GateKind {
       { actions: ["dynamodb:GetItem"], resources: [auth.arn], conditions: onlyKeys("user#*") },
       { actions: ["dynamodb:GetItem", "dynamodb:Query"], resources: [events.arn] },
     ],
-    hasProfiles: true,
     createRevocationList: (name, tables, settings) => createRevocationTable(name, { tables, settings, finisherZip }),
     declareParties,
     publishedBehaviours,

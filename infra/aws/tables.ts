@@ -6,7 +6,6 @@ import type { Access, Statement } from "./iam.ts";
 export interface TablesArgs {
   appTables: TableDeclaration[];
   protect: boolean;
-  hasProfiles: boolean;
   /** Whether a courier follows the audit log. */
   streamsEvents: boolean;
 }
@@ -46,19 +45,16 @@ export class Tables extends pulumi.ComponentResource {
   readonly auth: aws.dynamodb.Table;
   /** The audit log. */
   readonly events: aws.dynamodb.Table;
-  /** What `getUsers` reads. A project's own web/ writes none. */
-  readonly profiles: aws.dynamodb.Table | undefined;
   readonly app: AppTable[];
   /** The variables in which functions find the tables' names. */
   readonly environment: Record<string, pulumi.Input<string>>;
   readonly #protect: boolean;
 
-  constructor(name: string, { appTables, protect, ...args }: TablesArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, { appTables, protect, streamsEvents }: TablesArgs, opts?: pulumi.ComponentResourceOptions) {
     super("realmgate:aws:Tables", name, {}, opts);
     this.#protect = protect;
     this.auth = this.add(`${name}-auth`, { streamEnabled: true });
-    this.events = this.add(`${name}-events`, { streamEnabled: args.streamsEvents });
-    this.profiles = args.hasProfiles ? this.add(`${name}-profiles`, { streamEnabled: true }) : undefined;
+    this.events = this.add(`${name}-events`, { streamEnabled: streamsEvents });
     this.app = [...Map.groupBy(appTables, (declared) => declared.name)].map(([tableName, declarations]) => {
       const audit = declarations.some((declared) => declared.audit);
       return { name: tableName, audit, table: this.add(`${name}-app-${tableName}`, { streamEnabled: audit }) };
@@ -72,15 +68,15 @@ export class Tables extends pulumi.ComponentResource {
   }
 
   /** Creates a table in this component, under the stack's protection. */
-  add(name: string, { streamEnabled }: { streamEnabled: boolean }): aws.dynamodb.Table {
+  add(name: string, args: { streamEnabled: boolean; name?: pulumi.Input<string> }): aws.dynamodb.Table {
     const protect = this.#protect;
     return new aws.dynamodb.Table(
       name,
       {
         ...KEYED_BY_PK_AND_SK,
         ttl: { enabled: true, attributeName: "ttl" },
-        streamEnabled,
-        streamViewType: streamEnabled ? "NEW_AND_OLD_IMAGES" : undefined,
+        ...args,
+        streamViewType: args.streamEnabled ? "NEW_AND_OLD_IMAGES" : undefined,
         deletionProtectionEnabled: protect,
         pointInTimeRecovery: { enabled: protect },
       },

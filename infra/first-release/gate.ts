@@ -37,7 +37,6 @@ export function firstReleaseGate({ app }: AppBuild): GateKind {
     auditStatements: () => [],
     // Only a guard takes a refreshed token from the authorizer, and here only an app has one.
     authorizerEnvironment: app ? { RENEW_TOKENS: "true" } : {},
-    hasProfiles: false,
     createRevocationList: () => LIST_IN_AUTH_TABLE,
     declareParties: () => undefined,
     // Its own copy of the revocation list is too old for CloudFront to keep it any longer.

@@ -11,7 +11,7 @@ export type Caller =
       denialOf(access: Access): Promise<string | undefined>;
     };
 
-/** Who signed a call, and for what. The signature itself is not checked. */
+/** Who signed a call, and for what. Only the S3 stand-in checks a signature, that of a presigned address. */
 export function credentialOf({ headers, query }: WireRequest) {
   const credential =
     /Credential=([^,\s]+)/.exec(headerValue(headers, "authorization") ?? "")?.[1] ??

@@ -1,8 +1,10 @@
 // One invocation of the app's function, in a deploy and under `realmgate local --dev` alike.
+
 import type { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
 import type { APIGatewayProxyEvent } from "aws-lambda";
 import type { Site } from "../../authorizer/policy/site.ts";
+import { profilesTableName } from "../../authorizer/stack/profiles.ts";
 import type { StackCallEvent } from "../../authorizer/stack/stack-calls.ts";
 import { compressing } from "../guard/compression.ts";
 import { createGuard, type Guard, readArchived } from "../guard/create.ts";
@@ -18,9 +20,9 @@ export type AppEvent = APIGatewayProxyEvent | StackCallEvent;
 
 /** @param root The folder of the function's archive. */
 export function createAppGuard(root: string): Guard {
-  const profiles = optionalVariable("REALMGATE_PROFILES_TABLE");
+  const revocationTable = optionalVariable("REALMGATE_ENDED_TABLE");
   return createGuard(readArchived<Site>(root, "site.json"), variable("REALMGATE_URL"), undefined, {
-    readProfiles: profiles ? (subs) => readProfiles(profiles, subs) : undefined,
+    readProfiles: revocationTable ? (subs) => readProfiles(profilesTableName(revocationTable), subs) : undefined,
     stackCall: currentStackCall,
   });
 }

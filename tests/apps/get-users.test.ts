@@ -14,9 +14,8 @@ const stack = useApp("visitor");
 const ask = (subs) => stack.call("/api/users", { method: "POST", json: subs });
 const namesOf = async (subs) => (await ask(subs)).json.map(({ name }) => name);
 const remove = (client) => stack.admin.call(apiOf(client), { method: "DELETE" });
-const table = () => stack.app.environment.REALMGATE_PROFILES_TABLE;
 const isProfilesCall = (operation) => (request, body) =>
-  String(request.headers["x-amz-target"]).endsWith(operation) && body.includes(table());
+  String(request.headers["x-amz-target"]).endsWith(operation) && body.includes(stack.profilesTable);
 
 /** Returns what `work` gives, and the calls that the app made to DynamoDB meanwhile. */
 async function withStoreCalls(work) {
@@ -84,7 +83,10 @@ test.each(["fails", "answers an empty object"])(
 
 test("asks again for the keys that DynamoDB left unread", async () => {
   const sub = subOf(stack.admin, "internal");
-  const unread = { Responses: {}, UnprocessedKeys: { [table()]: { Keys: [marshall({ pk: sub, sk: "profile" })] } } };
+  const unread = {
+    Responses: {},
+    UnprocessedKeys: { [stack.profilesTable]: { Keys: [marshall({ pk: sub, sk: "profile" })] } },
+  };
   stack.intercept = (_service, request, response, body) => {
     if (!isProfilesCall("BatchGetItem")(request, body)) return false;
     stack.intercept = undefined;
@@ -112,7 +114,7 @@ describe.each(["first", "second"])("the users that the %s release stored", (rele
     await storeAsReleased(stack, release, folder, users);
     expect(await namesOf(subs)).toEqual([]);
     // Without this item, the next start is like the first deploy of the table.
-    await stack.dynamo.delete({ TableName: table(), Key: { pk: "#backfill", sk: "start" } });
+    await stack.dynamo.delete({ TableName: stack.profilesTable, Key: { pk: "#backfill", sk: "start" } });
     let faults = 3;
     stack.intercept = faulty("dynamodb", "fails", (_, body) => body.includes(users[50].name) && faults-- > 0);
     await stack.start({}, stack.dir);
@@ -121,7 +123,9 @@ describe.each(["first", "second"])("the users that the %s release stored", (rele
     const names = users.map(({ name }) => name);
     expect([await namesOf(subs), faults < 0]).toEqual([names, true]);
     expect(await withStoreCalls(() => namesOf(subs.slice(0, 100)))).toEqual([names.slice(0, 100), ["BatchGetItem"]]);
-    const left = (await stack.items("REALMGATE_PROFILES_TABLE")).filter(({ pk }) => pk === "#backfill");
+    const left = (await stack.dynamo.scan({ TableName: stack.profilesTable })).Items.filter(
+      ({ pk }) => pk === "#backfill",
+    );
     expect(left).toEqual([{ pk: "#backfill", sk: "start" }]);
   });
 });

@@ -146,12 +146,17 @@ describe("in a folder with no package.json", () => {
       devDependencies: { node: own.devDependencies.node },
     });
     expect(files["policy.ts"]).toContain('from "realmgate/verify"');
-    expect(Object.keys(files).filter((path) => /runtime\/|authorizer|better-auth/.test(files[path]))).toEqual([]);
+    expect(
+      Object.keys(files).filter((path) =>
+        /runtime\/|authorizer|from "better-auth(?!\/(react|client)\b)/.test(files[path]),
+      ),
+    ).toEqual([]);
   });
 
   test("the starter names the versions that it is tested with here", () => {
     const { dependencies, devDependencies } = JSON.parse(planProject(folderWith()).files["package.json"]);
-    const here = { ...own.dependencies, ...own.devDependencies, realmgate: `file:${TARBALL}` };
+    const playwright = { "@playwright/test": own.devDependencies["playwright-core"] };
+    const here = { ...own.dependencies, ...own.devDependencies, ...playwright, realmgate: `file:${TARBALL}` };
     expect(here).toMatchObject({ ...dependencies, ...devDependencies });
   });
 

@@ -69,6 +69,10 @@ describe.each([
     expect(await app("dynamodb", ["Query", ...WRITES, "UpdateTimeToLive"], table("ended"))).toEqual(["Query"]);
   });
 
+  test("can read the profiles by their keys, and change none", async () => {
+    expect(await app("dynamodb", ["BatchGetItem", ...WRITES], table("profiles"))).toEqual(["BatchGetItem"]);
+  });
+
   test("can use its own tables, secrets and caches", async () => {
     const objectWork = ["GetObject", "PutObject"];
     expect(await app("dynamodb", ITEM_WORK, table("app-notes"))).toEqual(ITEM_WORK);
@@ -86,6 +90,10 @@ test("the app is denied a recursive read of the root path", () => {
     Action: ["ssm:GetParametersByPath"],
     Resource: expect.arrayContaining([widest.parameter(GATE_SECRETS[0]).replace(/:parameter.*/, ":parameter/")]),
   });
+});
+
+test("the app cannot list the users", async () => {
+  expect(await plain.app("dynamodb", READS, plain.table("profiles"))).toEqual(["BatchGetItem"]);
 });
 
 test("an owner's grant reaches the owner's own resources", async () => {

@@ -9,6 +9,7 @@ export const GATE_BUILD = {
   authorizerZip: "authorizer.zip",
   auditZip: "audit.zip",
   finisherZip: "finisher.zip",
+  courierZip: "courier.zip",
   assetsDir: "assets",
   assets: ["_next/static/gate/gate.js"],
   tables: [],

@@ -28,7 +28,7 @@ describe.each([
     [true, stacks.production],
     [false, stacks.plain],
   ])("protect: %s decides whether the tables and the bucket are kept, and never a cache", (protect, declared) => {
-    const tables = ["auth", "events", "ended", ...appTables].map((name) =>
+    const tables = ["auth", "events", "ended", "profiles", ...appTables].map((name) =>
       declared.one("dynamodb.Table", `realmgate-${name}`),
     );
     const bucket = declared.one("s3.Bucket", "realmgate-assets");

@@ -22,7 +22,7 @@ test("the gate reads its secrets and works on items, but scans nothing and canno
       "declarations",
     ),
     "dynamodb:GetItem": tables("auth"),
-    "dynamodb:PutItem": tables("auth", "ended"),
+    "dynamodb:PutItem": tables("auth", "ended", "profiles"),
     "dynamodb:UpdateItem": tables("auth"),
     "dynamodb:DeleteItem": tables("auth"),
     "dynamodb:Query": tables("auth", "ended", "events"),
@@ -30,7 +30,7 @@ test("the gate reads its secrets and works on items, but scans nothing and canno
 });
 
 test("the finisher follows the auth table and adds to the revocation list, and reads no secret", () => {
-  const streams = tables("auth").map((arn) => `${arn}/stream/*`);
+  const streams = tables("auth", "profiles").map((arn) => `${arn}/stream/*`);
   expect(allowedTo("realmgate-finisher")).toEqual({
     "dynamodb:DescribeStream": streams,
     "dynamodb:GetRecords": streams,
@@ -38,9 +38,9 @@ test("the finisher follows the auth table and adds to the revocation list, and r
     "dynamodb:ListStreams": ["*"],
     "dynamodb:GetItem": tables("auth"),
     "dynamodb:UpdateItem": tables("auth"),
-    "dynamodb:DeleteItem": tables("auth", "auth"),
-    "dynamodb:Query": tables("auth", "events"),
-    "dynamodb:PutItem": tables("ended"),
+    "dynamodb:DeleteItem": tables("auth", "auth", "profiles"),
+    "dynamodb:Query": tables("auth", "auth", "events"),
+    "dynamodb:PutItem": tables("ended", "profiles"),
   });
 });
 

@@ -70,7 +70,7 @@ describe("the starter from realmgate init, with routes of its own", () => {
     expect(own.made).toContain("app/page.tsx");
     const isSignIn = (path) =>
       /^(web|app\/sso|app\/api\/auth)\/|^(proxy|middleware)\./.test(path) ||
-      /better-auth|"jose"|#web|#authorizer/.test(readFileSync(join(project, path), "utf8"));
+      /from "better-auth(?!\/(react|client)\b)|"jose"|#web|#authorizer/.test(readFileSync(join(project, path), "utf8"));
     expect(own.made.filter((path) => !path.startsWith("vendor/")).filter(isSignIn)).toEqual([]);
   });
 

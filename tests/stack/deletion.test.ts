@@ -23,12 +23,12 @@ const remove = (api) => staff.admin.call(api, { method: "DELETE" });
 
 /** The keys of the items, in any table, that hold this word. */
 async function tracesOf(word) {
-  const { AUTH_TABLE, EVENTS_TABLE, REALMGATE_ENDED_TABLE, REALMGATE_PROFILES_TABLE } = stack.server.environment;
+  const { AUTH_TABLE, EVENTS_TABLE, REALMGATE_ENDED_TABLE } = stack.server.environment;
   // A whole word, since a few letters can turn up inside a random id.
   const holdsWord = new RegExp(`(?<![\\w-])${word}(?![\\w-])`, "i");
   const found = [];
   const appTables = Object.values(JSON.parse(stack.app.environment.APP_TABLES));
-  for (const TableName of [AUTH_TABLE, EVENTS_TABLE, REALMGATE_ENDED_TABLE, REALMGATE_PROFILES_TABLE, ...appTables]) {
+  for (const TableName of [AUTH_TABLE, EVENTS_TABLE, REALMGATE_ENDED_TABLE, stack.profilesTable, ...appTables]) {
     for await (const { Items } of paginateScan({ client: stack.dynamo }, { TableName })) {
       found.push(...Items.filter((item) => holdsWord.test(JSON.stringify(item))).map(({ pk }) => pk));
     }

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { DynamoDBDocument, paginateScan } from "@aws-sdk/lib-dynamodb";
+import { profilesTableName } from "../../authorizer/stack/profiles.ts";
 import { startLocalStack } from "../../local/stack.ts";
 import { ROOT } from "./build.ts";
 import { Client, call } from "./client.ts";
@@ -33,6 +34,7 @@ export class TestStack {
     this.server = this.local.functions["realmgate-server"];
     this.app = this.local.functions["realmgate-app"];
     this.authorizer = this.local.functions["realmgate-authorizer"];
+    this.profilesTable = profilesTableName(this.server.environment.REALMGATE_ENDED_TABLE);
     this.dynamo = DynamoDBDocument.from(new DynamoDBClient(this.local.aws));
     return this;
   }

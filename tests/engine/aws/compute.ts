@@ -57,12 +57,13 @@ function uploadCode({ code, s3Bucket, s3Key, region }, aws) {
 }
 
 function checkQueueSource(
-  { eventSourceArn, startingPosition, batchSize, maximumBatchingWindowInSeconds },
+  { eventSourceArn, startingPosition, batchSize, maximumBatchingWindowInSeconds, scalingConfig },
   lambda,
   role,
   aws,
 ) {
   const { fifoQueue, visibilityTimeoutSeconds = 30 } = aws.find("sqs.Queue", { arn: eventSourceArn });
+  between(scalingConfig?.maximumConcurrency, 2, 1000, "maximumConcurrency");
   demand(!startingPosition, "a queue has no starting position");
   demand(!(fifoQueue && maximumBatchingWindowInSeconds), "a FIFO queue has no batching window");
   between(batchSize, 1, maximumBatchingWindowInSeconds ? 10_000 : 10, "batchSize");

@@ -1,7 +1,7 @@
 // S3, DynamoDB, Parameter Store and SQS, and the random provider's one resource.
 import { readAsset } from "./assets.ts";
 import { statementsOf } from "./compute.ts";
-import { atMostBytes, between, demand, distinct, oneOf } from "./rules.ts";
+import { atMostBytes, between, demand, distinct, oneOf, parseJson } from "./rules.ts";
 
 const bucketOf = ({ bucket }, aws) => aws.find("s3.Bucket", { bucket });
 const IN_BUCKET = { overwrites: true, replaceOn: ["bucket"], partOf: bucketOf };
@@ -48,10 +48,17 @@ function checkLifecycle({ rules }) {
   }
 }
 
-function checkQueue({ name, fifoQueue, messageRetentionSeconds, visibilityTimeoutSeconds }) {
+function checkQueue({ name, fifoQueue, messageRetentionSeconds, visibilityTimeoutSeconds, redrivePolicy }, aws) {
   demand(name.endsWith(".fifo") === Boolean(fifoQueue), "a FIFO queue's name, and no other, ends in .fifo");
   between(messageRetentionSeconds, 60, 1_209_600, "the retention");
   between(visibilityTimeoutSeconds, 0, 43_200, "the visibility timeout");
+  if (!redrivePolicy) return;
+  const { deadLetterTargetArn: arn, maxReceiveCount } = parseJson(redrivePolicy, "the redrive policy");
+  demand(
+    aws.find("sqs.Queue", { arn }).fifoQueue === fifoQueue,
+    "the dead letters must be in a queue of the same kind",
+  );
+  between(maxReceiveCount, 1, 1000, "maxReceiveCount");
 }
 
 export const STORAGE = {
@@ -80,6 +87,20 @@ export const STORAGE = {
     replaceOn: ["hashKey", "rangeKey"],
     check: checkTable,
     onDelete: ({ deletionProtectionEnabled }) => demand(!deletionProtectionEnabled, "it is protected against deletion"),
+  },
+  "dynamodb.TableItem": {
+    // The provider writes it on the condition that its key is free.
+    identity: ({ tableName, item }) => [tableName, item],
+    replaceOn: ["tableName", "hashKey", "rangeKey"],
+    partOf: ({ tableName }, aws) => aws.find("dynamodb.Table", { name: tableName }),
+    check({ tableName, hashKey, rangeKey, item }, aws) {
+      const table = aws.find("dynamodb.Table", { name: tableName });
+      demand(table.hashKey === hashKey && table.rangeKey === rangeKey, "the keys are not the table's");
+      demand(
+        [hashKey, rangeKey].every((key) => parseJson(item, "the item")[key]),
+        "the item lacks a key",
+      );
+    },
   },
   "ssm.Parameter": { name: /^[\w./-]{1,900}$/, check: checkParameter },
   "sqs.Queue": {
