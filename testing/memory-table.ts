@@ -34,12 +34,15 @@ export class MemoryTable implements ItemStore {
   }
 
   async create<T extends Key>(item: T): Promise<boolean> {
+    const stored = asStored(item);
     if (this.#find(item)) return false;
-    await this.put(item);
+    await this.put(stored);
     return true;
   }
 
   async update<T>(key: Key, changes: Fields, expected?: Fields): Promise<(T & Key) | undefined> {
+    // A value that no table holds is refused whether or not the item exists.
+    marshalled(changes);
     const item = this.#find(key, expected);
     if (!item) return undefined;
     await this.put({ ...item, ...changes });

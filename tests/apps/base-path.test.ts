@@ -1,8 +1,10 @@
 // An app with cacheComponents, below a basePath.
+
 import { expect, test } from "vitest";
+import { eventually } from "../support/eventually.ts";
 import { stampOf, useApp } from "./use-app.ts";
 
-const stack = useApp("based");
+const stack = useApp("based", { eventsPath: "/api/heard" });
 const stamps = async (theme) => {
   const { text } = await stack.call("/docs/clock/", { headers: { cookie: `theme=${theme}` } });
   expect(text).toContain(`theme-${theme}`);
@@ -20,7 +22,7 @@ test('"use cache" serves all instances until its tag expires, around a part that
 });
 
 test("asking for the caller does not count as the page reading the clock", async () => {
-  expect((await stack.admin.call("/docs/account/")).text).toContain("caller-Admin-Admin");
+  expect((await stack.admin.call("/docs/account/")).text).toContain("caller-Admin-Admin-Admin-true,true,false");
   // Only the next answer shows that the work which follows this one is done.
   await stack.admin.call("/docs/account/");
   expect(stack.lines.join("\n")).not.toContain("Date.now()");
@@ -31,4 +33,8 @@ test("its scripts, public files and images are below the basePath", async () => 
   const paths = [script, "/docs/logo.png", "/docs/_next/image/?url=%2Fdocs%2Flogo.png&w=64&q=75"];
   const answers = await Promise.all(paths.map((path) => stack.call(path)));
   expect(answers.map(({ status }) => status)).toEqual([200, 200, 200]);
+});
+
+test("the stack's call finds its route below the basePath, with a final slash", async () => {
+  await eventually(() => stack.lines).toContain("[realmgate-app] client:realmgate says first-seen");
 });

@@ -180,3 +180,12 @@ describe("a rewrite to another host", () => {
     expect([status, json.reason, requests]).toEqual([502, "rewrite-failed", []]);
   });
 });
+
+test("a proxy on Node.js knows its visitor, and where they may go", async () => {
+  const answers = await Promise.all([stack, stack.viewer, stack.admin].map((client) => client.call("/via-proxy?who")));
+  expect(answers.map(({ json }) => json)).toEqual([
+    [null, false],
+    ["Viewer", false],
+    ["Admin", true],
+  ]);
+});

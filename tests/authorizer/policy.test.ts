@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { decide } from "../../authorizer/policy/decision.ts";
-import { definePolicy, METHODS } from "../../authorizer/policy/rules.ts";
+import { anyUserPolicy, definePolicy, METHODS } from "../../authorizer/policy/rules.ts";
 import policy from "../../policy.ts";
 import { holds } from "../support/property.ts";
 
@@ -124,4 +124,22 @@ describe("a policy is checked when it is loaded", () => {
     const typed = rule([{ realm: " Internal", role: "admin ", methods: ["get"] }], " /reports/ ");
     expect(definePolicy(typed).rules).toEqual(rule([{ realm: "internal", role: "admin", methods: ["GET"] }]).rules);
   });
+});
+
+test.each([
+  [[], ["public", "internal"], "public"],
+  [[["internal"], ["public", "internal"]], ["public", "internal"], "public"],
+  [[["public"], ["internal", "public"]], ["public", "internal"], "internal"],
+  [
+    [
+      ["internal", "public"],
+      ["public", "internal"],
+    ],
+    ["public", "internal"],
+    "public",
+  ],
+  [[], ["internal"], "internal"],
+])("with rules for %j and the realms %j, a browser that holds both is the %s user", (orders, realms, expected) => {
+  const rules = orders.map((order, index) => ({ prefix: `/${index}`, allow: order.map((realm) => ({ realm })) }));
+  expect(anyUserPolicy(definePolicy({ rules }), realms).rules[0].allow[0].realm).toBe(expected);
 });

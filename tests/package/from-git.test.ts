@@ -1,14 +1,20 @@
 // One journey: install the last commit from its git URL, make a project with it, and build on that project.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { json } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { listFiles } from "../../infra/build/files.ts";
+import { executablePath } from "../support/browser.ts";
 import { ROOT } from "../support/build.ts";
 import { call } from "../support/client.ts";
-import { useFolder } from "../support/command.ts";
+import { start, useFolder } from "../support/command.ts";
+import { eventually } from "../support/eventually.ts";
+import { ask } from "../support/giving.ts";
 import { snippet } from "../support/manual.ts";
-import { addRules, installInto, SLOW, serve, succeed, writeFiles } from "./support.ts";
+import { apiOf, subOf } from "../support/roles.ts";
+import { listen } from "../support/servers.ts";
+import { addRules, installInto, SLOW, serve, succeed, USERS_ENV, writeFiles } from "./support.ts";
 
 const installed = useFolder();
 const project = join(useFolder(), "My App");
@@ -28,11 +34,22 @@ test("npx realmgate local works, and the exports load", { timeout: SLOW }, async
 
 const RULES = `
     { prefix: "/api/reports", allow: [{ realm: "internal", role: "admin" }] },
-    { prefix: "/reports", allow: staff },`;
+    { prefix: "/reports", allow: staff },
+    ${snippet("events.md", "ts(?=\\n// policy)").split("\n")[1]}`;
 
 const OWN_FILES = {
   "api/reports/route.ts": snippet("protect-a-route.md", "ts(?=\\nimport)"),
   "api/reports/forgetful/route.ts": 'export const GET = () => Response.json("the figures");',
+  "api/hooks/realmgate/route.ts": snippet("events.md", "ts(?=\\n// app/)"),
+  "../lib/db.ts": `
+    const tell = async (text: string) => void (await fetch(String(process.env.CHAT_URL), { method: "POST", body: JSON.stringify({ text }) }));
+    export const saveUser = (user: { name: string }) => tell("saved " + user.name);
+    export const removeUser = (sub: string) => tell("removed " + sub);`,
+  "../components/manual-header.tsx": snippet("users.md", "tsx"),
+  "../components/greeting.tsx": snippet("users.md", "tsx", "In the browser").replace("lib/auth-client", "lib/manual"),
+  "../lib/manual.ts": snippet("users.md", "ts", "In the browser"),
+  "../tests/reports.test.ts": snippet("test-your-app.md", "ts", "Unit tests"),
+  "../tests/reports.spec.ts": snippet("test-your-app.md", "ts", "Browser tests"),
   "reports/page.tsx": "export default function Page() { return <p>the figures</p>; }",
   "notes.table.ts": `
     import { defineTable } from "realmgate/next";
@@ -54,17 +71,26 @@ const OWN_FILES = {
 };
 
 describe("the starter from realmgate init, with routes of its own", () => {
-  const own = {};
+  const [own, chat] = [{}, []];
 
   beforeAll(async () => {
     await succeed(installed, "npx", "realmgate", "init", project);
     own.made = listFiles(project);
     writeFiles(join(project, "app"), OWN_FILES);
     addRules(project, RULES);
-    own.stack = await serve(project, "npm", "start");
+    own.chat = await listen(async (request, response) => {
+      chat.push((await json(request)).text);
+      response.end();
+    });
+    const config = [
+      "eventsPath=/api/hooks/realmgate",
+      'assignableRoles={"public":["beta"]}',
+      `appSecrets={"CHAT_URL":"${own.chat.url}"}`,
+    ];
+    own.stack = await serve(project, "npm", "start", "--", ...config.map((setting) => `--config=${setting}`));
     for (const persona of ["admin", "viewer"]) own[persona] = await own.stack.signedIn("internal", persona);
   }, SLOW);
-  afterAll(() => own.stack?.stop());
+  afterAll(() => Promise.all([own.stack?.stop(), own.chat?.stop()]));
 
   test("holds none of our sign-in code", () => {
     expect(own.made).toContain("app/page.tsx");
@@ -79,6 +105,26 @@ describe("the starter from realmgate init, with routes of its own", () => {
     expect(await succeed(project, "npm", "run", "smoke", "--", own.stack.url)).toContain(" 0 failed");
     await succeed(project, "npm", "run", "typecheck");
     expect(await succeed(project, "npx", "realmgate", "explain")).toContain("/api/reports");
+  });
+
+  test("passes its unit test, and the manual's", { timeout: SLOW }, async () => {
+    expect(await succeed(project, "npm", "test")).toMatch(/Tests.*2 passed/);
+  });
+
+  test.runIf(executablePath)("passes its browser tests, and the manual's", { timeout: SLOW }, async () => {
+    const env = { ...USERS_ENV, CHROMIUM_PATH: executablePath };
+    const { status, stdout, stderr } = await start("npm", ["run", "test:browser"], { cwd: project, env }).ended;
+    expect([status, /5 passed/.test(stdout)], stdout + stderr).toEqual([0, true]);
+  });
+
+  test("with the manual's handler, learns of a new user, their request and their deletion", async () => {
+    const octo = await own.stack.signedIn("public", "octo");
+    await eventually(() => chat).toContain("saved Octo");
+    await ask(octo, "beta", "<!channel> & all");
+    await eventually(() => chat).toContain("Octo asks for beta: &lt;!channel&gt; &amp; all");
+    await own.admin.call(apiOf(octo), { method: "DELETE" });
+    await eventually(() => chat).toContain(`removed ${subOf(octo)}`);
+    expect(own.stack.printed()).not.toContain("The stack calls");
   });
 
   test("protects routes and pages whose authors forgot to ask", async () => {

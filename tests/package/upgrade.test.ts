@@ -112,6 +112,12 @@ describe("moved to the gate and an app of its own", () => {
       writeFiles(at("app"), { [path]: source.replace(/"#web\/lib\/.*"/, '"realmgate/next"').replace('.ts"', '"') });
     }
     for (const path of ["web", "infra", "dist"]) rmSync(at(path), { recursive: true });
+    addRules(
+      project,
+      readFileSync(join(fresh, "policy.ts"), "utf8")
+        .match(/.*"\/(profile|changes)".*/g)
+        .join(""),
+    );
     edit(at("Pulumi.yaml"), "main: infra/index.ts", "main: infra.js");
     await succeed(project, "npm", "pkg", "delete", "imports");
     await succeed(project, "npm", "pkg", "set", "scripts.build=next build", "scripts.typecheck=tsc");
@@ -119,6 +125,11 @@ describe("moved to the gate and an app of its own", () => {
 
   beforeAll(() => restart(move), SLOW);
   keepsItsPromises();
+
+  test("getUsers knows a user whom the first release stored, and who has not signed in since", async () => {
+    await shared.admin.post("/api/sso/internal/value", { value: VALUES["/api/sso/internal/value"] });
+    await eventually(async () => (await shared.admin.call("/changes")).text).toMatch(/Saved by.{0,200}<bdi>Admin</);
+  });
 
   test("a user whom the first release stored can be deleted", async () => {
     const { admin, octo } = shared;

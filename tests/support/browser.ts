@@ -6,7 +6,7 @@ import { afterAll, afterEach, beforeAll, describe, expect } from "vitest";
 /** The headless shell comes first: it opens no browser window for each context, which saves a third of a test's time. */
 const NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 const onPath = NAMES.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
-const executablePath = [
+export const executablePath = [
   process.env.CHROMIUM_PATH,
   ...onPath,
   "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",

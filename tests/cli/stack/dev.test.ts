@@ -27,6 +27,11 @@ export default { agentRules: false, rewrites: async () => [
 ] };`,
   "app/settings/route.ts": `export const GET = ({ url, headers }: Request) =>
   Response.json({ url, cookie: headers.get("cookie"), file: process.env.FROM_FILE, secret: process.env.KEY });`,
+  "app/api/heard/route.ts": `import { requireCaller } from "realmgate/next";
+export async function POST(request: Request) {
+  console.log((await requireCaller(request)).sub, "says", (await request.json()).kind);
+  return new Response();
+}`,
   ".env.development": "FROM_FILE=read",
 };
 
@@ -41,7 +46,8 @@ cpSync(join(ROOT, "policy.ts"), join(project, "policy.ts"));
 writeFiles(project, FILES);
 cpSync(join(ROOT, "tests/apps/echo/public/photo.png"), join(project, "public/api/sso/internal/photo.png"));
 const env = { PORT: "0", REALMGATE_DATA_DIR: dataDir };
-const dev = startRealmgate(["local", "--dev", "--config", 'appSecrets={"KEY":"stored"}'], { cwd: project, env });
+const config = ['--config=appSecrets={"KEY":"stored"}', "--config=eventsPath=/api/heard"];
+const dev = startRealmgate(["local", "--dev", ...config], { cwd: project, env });
 
 function edit(path, from, to) {
   const file = join(project, path);
@@ -98,6 +104,11 @@ test("the app sees the site's address, its .env files and its secrets, and no se
     file: "read",
     secret: "stored",
   });
+});
+
+test("the app hears of events, and is told that the policy leaves their route open", async () => {
+  await eventually(() => dev.stdout).toContain("client:realmgate says first-seen");
+  expect(dev.stderr).toContain("The stack calls /api/heard, and the policy lets others in there too.");
 });
 
 describeInBrowser("in Chromium", () => {

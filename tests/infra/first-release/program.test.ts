@@ -54,3 +54,8 @@ test.each([
   const declared = declare({ [key]: JSON.stringify([entry]), ...more }, () => ({ build: FIRST_RELEASE_BUILD }));
   await expect(declared).rejects.toThrow(`${key} needs the package's gate`);
 });
+
+test("eventsPath is refused", async () => {
+  const declared = declare({ eventsPath: "/api/hooks" }, () => ({ build: FIRST_RELEASE_BUILD }));
+  await expect(declared).rejects.toThrow("eventsPath needs the package's gate");
+});
