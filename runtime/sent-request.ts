@@ -34,7 +34,7 @@ export function headersOf({ headers }: SentRequest): SentHeaders {
 }
 
 /** Next.js takes basePath off a request's path, in some routers only. */
-export function placeOf({ method = "GET", url = "/" }: SentRequest): Place {
+function placeOf({ method = "GET", url = "/" }: SentRequest): Place {
   const { basePath } = guardContext().site;
   const { pathname } = new URL(url, "http://site.invalid");
   const route = `${pathname}/`.startsWith(`${basePath}/`) ? pathname.slice(basePath.length) : pathname;
