@@ -169,7 +169,7 @@ export class Realmgate extends pulumi.ComponentResource {
       authorizer: authorizer.function,
       audit,
       finisher,
-      courier: this.#createCourier(build, tables),
+      courier: profiles && this.#createCourier(build, tables.events, profiles),
     };
     new Monitoring(name, { ...watched, alarmEmail: settings.alarmEmail }, child);
 
@@ -221,12 +221,16 @@ export class Realmgate extends pulumi.ComponentResource {
     return distribution;
   }
 
-  #createCourier({ courierZip: archive }: AppBuild, tables: Tables): Courier | undefined {
+  #createCourier(
+    { courierZip: archive }: AppBuild,
+    eventsTable: aws.dynamodb.Table,
+    profiles: aws.dynamodb.Table,
+  ): Courier | undefined {
     const { eventsPath, appTimeoutSeconds, logRetentionDays } = this.#settings;
     const app = this.appFunction;
     if (!eventsPath || !app) return undefined;
     if (!archive) throw new pulumi.RunError("eventsPath needs a build with the courier, as buildApp makes one.");
-    const args = { archive, eventsTable: tables.events, app, eventsPath, appTimeoutSeconds, logRetentionDays };
+    const args = { archive, eventsTable, profiles, app, eventsPath, appTimeoutSeconds, logRetentionDays };
     return new Courier(`${this.#name}-courier`, args, { parent: this });
   }
 

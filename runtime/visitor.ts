@@ -1,9 +1,11 @@
 // What any page may ask about its visitor, in order to show the right thing. `caller.ts` is what refuses.
+
 import type { Decision } from "../authorizer/policy/decision.ts";
 import { namesOf } from "../authorizer/policy/names.ts";
 import { REFUSALS } from "../authorizer/policy/refusals.ts";
+import type { Policy } from "../authorizer/policy/rules.ts";
 import { isGatePath } from "../authorizer/stack/gate-paths.ts";
-import type { Realm } from "../authorizer/stack/realms.ts";
+import { isRealm, perRealm, type Realm } from "../authorizer/stack/realms.ts";
 import { messageOf } from "../authorizer/support/errors.ts";
 import { type Caller, isCaller } from "../authorizer/tokens/caller.ts";
 import { isSafeMethod } from "../authorizer/tokens/credentials.ts";
@@ -34,7 +36,8 @@ async function visitorHeaders(request: SentRequest | undefined): Promise<SentHea
   const sent = request ? headersOf(request) : await headersIfRendering();
   if (findGuardContext()) {
     if (sent) return sent;
-    const message = "Next.js has no request here. In the Pages Router, pass req as the last argument.";
+    const message =
+      "Next.js has no request here. In the Pages Router, pass req as the last argument. getStaticProps has no visitor.";
     throw new Problem(500, "misconfigured", message);
   }
   if (sent && notesIn(sent)) {
@@ -50,12 +53,19 @@ function throwIfOutage(decision: Decision): void {
   if (!decision.allow && REFUSALS[decision.reason].status === 503) throw problemFor(decision);
 }
 
-async function decisionOnVisit(sent: SentHeaders, request: SentRequest | undefined): Promise<Decision> {
-  const { method = request?.method ?? "GET", protectedPath } = notesIn(sent) ?? {};
-  const own = request
-    ? await judgeRequest(request)
-    : protectedPath && (await judgeAt({ method, path: protectedPath }, sent));
-  return own && own.reason !== "open-route" ? own : judgeAt({ method, path: "/" }, sent, guardContext().anyUser);
+function userIn(decision: Decision, sent: SentHeaders): Caller | undefined {
+  throwIfOutage(decision);
+  return decision.allow && decision.caller && isExpectedUser(sent, decision.caller.sub) ? decision.caller : undefined;
+}
+
+/** For each realm, a policy that admits any of its users. An open route has no rule to say who is there. */
+const ANY_USER = perRealm((realm): Policy => ({ rules: [{ prefix: "/", allow: [{ realm }] }], otherwise: "deny" }));
+
+async function firstUserOf(realms: Realm[], method: string, sent: SentHeaders): Promise<Caller | undefined> {
+  for (const realm of realms) {
+    const user = userIn(await judgeAt({ method, path: "/" }, sent, ANY_USER[realm]), sent);
+    if (user) return user;
+  }
 }
 
 /**
@@ -63,14 +73,23 @@ async function decisionOnVisit(sent: SentHeaders, request: SentRequest | undefin
  * It throws when an outage keeps it from knowing, which `isOutage` tells from other errors.
  * @param request Needed in the Pages Router only.
  */
-export async function currentUser(request?: SentRequest): Promise<Caller | undefined> {
+export async function currentUser(request?: SentRequest): Promise<Caller | undefined>;
+/** The same for one realm, whichever caller the route admitted. */
+export async function currentUser(realm: Realm, request?: SentRequest): Promise<Caller | undefined>;
+export async function currentUser(first?: Realm | SentRequest, second?: SentRequest): Promise<Caller | undefined> {
+  const [realm, request] = typeof first === "string" ? [first, second] : [undefined, first];
+  if (realm !== undefined && !isRealm(realm)) throw new TypeError('A realm is "public" or "internal".');
   const sent = await visitorHeaders(request);
   if (!sent) return undefined;
-  if (guardContext().stackCall?.() && (request || notesIn(sent))) return stackCaller();
-  const decision = await decisionOnVisit(sent, request);
-  throwIfOutage(decision);
-  if (!decision.allow || !decision.caller) return undefined;
-  return isExpectedUser(sent, decision.caller.sub) ? decision.caller : undefined;
+  const { realmOrder, stackCall } = guardContext();
+  const notes = notesIn(sent);
+  const method = notes?.method ?? request?.method ?? "GET";
+  if (realm) return firstUserOf(realmOrder.includes(realm) ? [realm] : [], method, sent);
+  if (stackCall?.() && (request || notes)) return stackCaller();
+
+  const path = notes?.protectedPath;
+  const decision = request ? await judgeRequest(request) : path && (await judgeAt({ method, path }, sent));
+  return decision && decision.reason !== "open-route" ? userIn(decision, sent) : firstUserOf(realmOrder, method, sent);
 }
 
 /** Returns a link's path as a browser would send it. */

@@ -2,9 +2,9 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { createHash } from "node:crypto";
 import { RequestVerifier } from "../authorizer/policy/request-verifier.ts";
-import { anyUserPolicy, type Policy } from "../authorizer/policy/rules.ts";
+import { type Policy, realmOrderOf } from "../authorizer/policy/rules.ts";
 import type { Profile } from "../authorizer/stack/profiles.ts";
-import { describeAuth, isRealm, REALMS, type Realm } from "../authorizer/stack/realms.ts";
+import { describeAuth, isRealm, type Realm } from "../authorizer/stack/realms.ts";
 import { isStringList } from "../authorizer/support/json.ts";
 import { toSeconds } from "../authorizer/support/time.ts";
 import type { Caller } from "../authorizer/tokens/caller.ts";
@@ -94,7 +94,7 @@ async function contextFor(
   return {
     verifier,
     site: { policy, basePath: "", locales: [] },
-    anyUser: anyUserPolicy(policy, REALMS),
+    realmOrder: realmOrderOf(policy),
     baseUrl: BASE_URL,
     outsideRender: (work) => work(),
     readProfiles: async (subs) => known.filter(({ sub }) => subs.includes(sub)).map(profileOf),
@@ -119,11 +119,14 @@ export async function asUser<Result>(
   return await runIn(await contextFor([user ?? []].flat().map(callerFor), options), run);
 }
 
-/** Runs the handler of `eventsPath` as the stack's own call to it. */
+/**
+ * Runs the handler of `eventsPath` as the stack's own call to it.
+ * @param options `path` is needed if the handler names its route to `requireCaller`.
+ */
 export async function asStack<Result>(
   run: () => Result,
-  options: Pick<AsUserOptions, "users"> = {},
+  options: Pick<AsUserOptions, "users" | "path"> = {},
 ): Promise<Awaited<Result>> {
   const context = await contextFor([], { users: options.users, method: "POST" });
-  return await runIn({ ...context, stackCall: () => ({ method: "POST", path: "" }) }, run);
+  return await runIn({ ...context, stackCall: () => ({ method: "POST", path: options.path ?? "" }) }, run);
 }

@@ -147,15 +147,9 @@ export function usualRealmOf({ rules }: Policy): Realm {
   return named.length === 1 && named[0] === "public" ? "public" : "internal";
 }
 
-/**
- * Returns a policy that admits any user of these realms. For a browser that holds both it takes the one that this
- * policy's rules would: the public user, unless every rule with both realms names staff first.
- */
-export function anyUserPolicy({ rules }: Policy, realms: readonly Realm[]): Policy {
-  const orders = rules
-    .map(({ allow }) => (allow === "anyone" ? [] : realmsOf(allow)))
-    .filter(({ length }) => length > 1);
-  const isStaffFirst = orders.length > 0 && orders.every(([first]) => first === "internal");
-  const ordered = (isStaffFirst ? REALMS.toReversed() : REALMS).filter((realm) => realms.includes(realm));
-  return { rules: [{ prefix: "/", allow: ordered.map((realm) => ({ realm })) }], otherwise: "deny" };
+/** Returns the realms in the order in which the rules try them: public first, unless every rule with both says otherwise. */
+export function realmOrderOf({ rules }: Policy): Realm[] {
+  const orders = rules.map(({ allow }) => (allow === "anyone" ? [] : realmsOf(allow)));
+  const firsts = orders.flatMap(([first, second]) => (second ? first : []));
+  return firsts.length > 0 && !firsts.includes("public") ? REALMS.toReversed() : [...REALMS];
 }

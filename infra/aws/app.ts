@@ -53,9 +53,10 @@ function outOfReach({ tables, profiles, revocations, secrets }: AppArgs): Statem
     return steps.flatMap((_, index) => ["", "/"].map((end) => steps.slice(0, index + 1).join("/") + end));
   });
   return [
-    { actions: ["dynamodb:*"], resources: arns },
+    { actions: ["dynamodb:*"], resources: profiles ? [...arns, pulumi.interpolate`${profiles.arn}/*`] : arns },
     ...revocations.appDenials,
-    ...onProfiles(profiles, CHANGES),
+    // Scanning, exporting or following the profiles would list the users.
+    ...onProfiles(profiles, [...CHANGES, "dynamodb:Scan", "dynamodb:Export*"]),
     { actions: ["ssm:*"], resources: secrets.arns },
     { actions: ["ssm:GetParametersByPath"], resources: parents },
   ];

@@ -7,6 +7,7 @@ import { onlyKeys } from "./tables.ts";
 export interface CourierArgs {
   archive: string;
   eventsTable: aws.dynamodb.Table;
+  profiles: aws.dynamodb.Table;
   app: aws.lambda.Function;
   eventsPath: string;
   appTimeoutSeconds: number;
@@ -34,7 +35,11 @@ export class Courier extends pulumi.ComponentResource {
   readonly queue: aws.sqs.Queue;
   readonly deadLetters: aws.sqs.Queue;
 
-  constructor(name: string, { eventsTable, app, ...args }: CourierArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(
+    name: string,
+    { eventsTable, profiles, app, ...args }: CourierArgs,
+    opts?: pulumi.ComponentResourceOptions,
+  ) {
     super("realmgate:aws:Courier", name, {}, opts);
     const child = { parent: this };
     // The margin is for the app's cold start, and the courier's own calls.
@@ -54,6 +59,7 @@ export class Courier extends pulumi.ComponentResource {
         timeoutSeconds,
         environment: {
           EVENTS_TABLE: eventsTable.name,
+          PROFILES_TABLE: profiles.name,
           QUEUE_URL: this.queue.url,
           APP_FUNCTION: app.name,
           EVENTS_PATH: args.eventsPath,
@@ -63,6 +69,7 @@ export class Courier extends pulumi.ComponentResource {
         statements: [
           ...statementsToFollow([eventsTable]),
           { actions: ["dynamodb:GetItem"], resources: [eventsTable.arn], conditions: onlyKeys("everybody#all#*") },
+          { actions: ["dynamodb:GetItem"], resources: [profiles.arn] },
           { actions: QUEUE_ACTIONS.map((action) => `sqs:${action}`), resources: [this.queue.arn] },
           { actions: ["lambda:InvokeFunction"], resources: [app.arn] },
         ],

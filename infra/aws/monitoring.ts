@@ -29,7 +29,7 @@ function alarmsOfEvents({
   });
   return {
     "events-failing": at(failing, 1, "The app keeps failing an event at eventsPath. Read its log and the courier's."),
-    "events-backlog": at(backlog, 3600, "An event has waited an hour for the app, which fails or is too slow."),
+    "events-backlog": at(backlog, 3600, "An event has waited an hour for its turn. The app takes them too slowly."),
     "events-delay": at(delay, 300_000, "Events are not reaching their queue. The stream keeps each for 24 hours."),
     "events-dead-letters": at(deadLetters, 1, "The app never took an event. Mend it, and redrive this queue."),
   };

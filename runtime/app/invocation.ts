@@ -1,7 +1,6 @@
 // One invocation of the app's function, in a deploy and under `realmgate local --dev` alike.
 
 import type { Writable } from "node:stream";
-import { finished } from "node:stream/promises";
 import type { APIGatewayProxyEvent } from "aws-lambda";
 import type { Site } from "../../authorizer/policy/site.ts";
 import { profilesTableName } from "../../authorizer/stack/profiles.ts";
@@ -31,8 +30,8 @@ export function appHandler(guard: Guard, app: App & { compress: boolean }) {
   const backend = appBackend(app);
   return async (event: AppEvent, stream: Writable): Promise<void> => {
     if ("stackCall" in event) {
-      const result = await answerStackCall(event.stackCall, guard, backend);
-      return finished(stream.end(JSON.stringify(result)), { readable: false });
+      stream.end(JSON.stringify(await answerStackCall(event.stackCall, guard, backend)));
+      return;
     }
     const request = incomingOf(event);
     const serve = guarded(request, guard, backend);

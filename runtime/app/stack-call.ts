@@ -37,10 +37,15 @@ async function statusOf(call: StackCall, guard: Guard, backend: Backend): Promis
   const declared: string[] = JSON.parse(optionalVariable("REALMGATE_CALLS") ?? "[]");
   if (!declared.includes(nameOfCall(call))) throw new Problem(500, "undeclared-call", "The config has no such call.");
   const path = guard.site.basePath + call.path;
-  const { status, headers } = await headAt(path, call, guard, backend);
+  const first = await headAt(path, call, guard, backend);
   // Next.js asks for a final slash under `trailingSlash`.
-  if (status !== 308 || headers.location !== `${path}/`) return status;
-  return (await headAt(`${path}/`, call, guard, backend)).status;
+  const wantsSlash = first.status === 308 && first.headers.location === `${path}/`;
+  const { status, headers } = wantsSlash ? await headAt(`${path}/`, call, guard, backend) : first;
+  // A dynamic page answers 200 to any method, as a catch-all does when the path is misspelt.
+  if (status < 300 && headers["content-type"]?.startsWith("text/html")) {
+    throw new Problem(502, "answered-by-page", `A page answered at ${call.path}, where a route handler should.`);
+  }
+  return status;
 }
 
 export async function answerStackCall(call: StackCall, guard: Guard, backend: Backend): Promise<StackCallResult> {

@@ -29,7 +29,8 @@ beforeDevServer((server) => {
   const facts = readArchived<Pick<AppFacts, "imagePath" | "compress">>(archive, "server.json");
   const handle = appHandler(guard, { ...facts, start: async () => server });
   return async (req, res) => {
-    if (req.url !== INVOCATION_PATH) return serveDevFile(server, guard.site, req, res);
+    // A web page could post to this port, and would name its origin.
+    if (req.url !== INVOCATION_PATH || req.headers.origin) return serveDevFile(server, guard.site, req, res);
     await handle((await json(req)) as AppEvent, res).catch((error: Error) => res.destroy(error));
   };
 });

@@ -3,14 +3,14 @@ import { askGateOverHttp, readOwnRequestsOverHttp } from "../../authorizer/lambd
 import { requestJson } from "../../authorizer/lambda/http.ts";
 import { ownSource, type Query } from "../../authorizer/lambda/own-source.ts";
 import { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
-import { anyUserPolicy, type Policy } from "../../authorizer/policy/rules.ts";
+import { type Policy, realmOrderOf } from "../../authorizer/policy/rules.ts";
 import { policyByAddress, type Site } from "../../authorizer/policy/site.ts";
 import type { ReadOwnRequests } from "../../authorizer/stack/access-requests.ts";
 import type { Admission } from "../../authorizer/stack/admission.ts";
 import { describeAuth } from "../../authorizer/stack/realms.ts";
 import { type AskGate, TokenRefresher } from "../../authorizer/tokens/refresh.ts";
 import { publishedBy, type TrustSource } from "../../authorizer/tokens/trust-source.ts";
-import { admission } from "../support/admission.ts";
+import { admission, isRealmInUse } from "../support/admission.ts";
 import { waitUntil } from "../support/background.ts";
 import { type GuardContext, shareGuardContext } from "../support/guard-context.ts";
 
@@ -55,8 +55,8 @@ export function createGuard(site: Site, baseUrl: string, insideGate?: InsideGate
     source,
     whenRevocationsUnavailable: "refuse",
   });
-  const anyUser = anyUserPolicy(site.policy, admission().realms);
-  const context = { ...forApp, verifier, site, anyUser, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
+  const realmOrder = realmOrderOf(site.policy).filter(isRealmInUse);
+  const context = { ...forApp, verifier, site, realmOrder, baseUrl, outsideRender: AsyncLocalStorage.snapshot() };
   shareGuardContext(context);
   // The gate's open pages are about who is signed in, so they wait to know.
   const refresher = new TokenRefresher(verifier, baseUrl, askGate, insideGate ? undefined : waitUntil);

@@ -1,7 +1,7 @@
 import type { RequestVerifier } from "../../authorizer/policy/request-verifier.ts";
-import type { Policy } from "../../authorizer/policy/rules.ts";
 import type { Site } from "../../authorizer/policy/site.ts";
 import type { Profile } from "../../authorizer/stack/profiles.ts";
+import type { Realm } from "../../authorizer/stack/realms.ts";
 import type { StackCall } from "../../authorizer/stack/stack-calls.ts";
 import { misconfigured } from "./environment.ts";
 
@@ -9,8 +9,8 @@ import { misconfigured } from "./environment.ts";
 export interface GuardContext {
   verifier: RequestVerifier;
   site: Site;
-  /** A policy that admits whoever is signed in, by which an open route finds its user. */
-  anyUser: Policy;
+  /** The realms in use, in the order in which an open route looks for its user. */
+  realmOrder: Realm[];
   baseUrl: string;
   /** Runs work outside Next.js's render. A prerender takes any look at the clock for the page's own, and gives up. */
   outsideRender<Result>(work: () => Result): Result;

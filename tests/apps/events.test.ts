@@ -12,7 +12,8 @@ import { listen } from "../support/servers.ts";
 import { useApp } from "./use-app.ts";
 
 const PATH = "/api/hooks/realmgate";
-const CRASH = 418;
+/** The statuses for which the app crashes, and answers as a page would. */
+const [CRASH, PAGE] = [418, 200];
 const heard = [];
 const app = {};
 const listener = await listen(async (request, response) => {
@@ -99,7 +100,7 @@ test("a direct invocation reaches no route that the config does not name", async
   expect(await invokeApp({ method: "GET", path: PATH })).toEqual({ status: 500 });
 });
 
-test("an event comes again under its id after an error, a redirect or a crash, and others pass it", async () => {
+test("an event comes again under its id after an error, a crash, a redirect or a page, and others pass it", async () => {
   const statuses = [500, CRASH];
   app.statusFor = failing("Unlucky", () => statuses.shift());
   const client = await newUser("Unlucky");
@@ -107,11 +108,11 @@ test("an event comes again under its id after an error, a redirect or a crash, a
   const tries = about(client, "first-seen");
   expect(tries.map(({ status }) => status)).toEqual([500, CRASH, 204]);
   expect(new Set(tries.map(({ event }) => event.id)).size).toBe(1);
-  expect(heard.indexOf(taken(client, "sign-in")[0])).toBeLessThan(heard.indexOf(tries[2]));
+  expect(heard.slice(0, heard.indexOf(tries[2]))).toContain(taken(client, "sign-in")[0]);
 
-  statuses.push(300);
+  statuses.push(300, PAGE);
   const redirected = await newUser("Unlucky");
-  await eventually(() => about(redirected, "first-seen").map(({ status }) => status)).toEqual([300, 204]);
+  await eventually(() => about(redirected, "first-seen").map(({ status }) => status)).toEqual([300, PAGE, 204]);
 });
 
 test("the audit log waits neither for the app nor for the queue", async () => {
@@ -137,6 +138,18 @@ test("an event that is late does not bring a deleted user's name", async () => {
   await eventually(() => about(client, "first-seen").length).toBeGreaterThan(0);
   await stack.admin.call(apiOf(client), { method: "DELETE" });
   await eventually(() => taken(client, "first-seen")).toMatchObject([{ event: { subject: { name: "" } }, users: [] }]);
+});
+
+test("the app hears of a deletion only once getUsers has forgotten the user", async () => {
+  const client = await newUser("Lingering");
+  await eventually(() => taken(client, "first-seen")).toHaveLength(1);
+  const isErasure = (request, body) =>
+    /PutItem/.test(request.headers["x-amz-target"]) && body.includes(stack.profilesTable);
+  stack.intercept = faulty("dynamodb", "fails", isErasure);
+  await stack.admin.call(apiOf(client), { method: "DELETE" });
+  await eventually(() => stack.lines.join()).toContain("profile has not been erased yet");
+  stack.intercept = undefined;
+  await eventually(() => about(client, "user-deleted")).toMatchObject([{ users: [] }]);
 });
 
 test("the app hears of a user's write, but not of its own during a call, nor of one by nobody known", async () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { decide } from "../../authorizer/policy/decision.ts";
-import { anyUserPolicy, definePolicy, METHODS } from "../../authorizer/policy/rules.ts";
+import { definePolicy, METHODS, realmOrderOf } from "../../authorizer/policy/rules.ts";
 import policy from "../../policy.ts";
 import { holds } from "../support/property.ts";
 
@@ -127,19 +127,12 @@ describe("a policy is checked when it is loaded", () => {
 });
 
 test.each([
-  [[], ["public", "internal"], "public"],
-  [[["internal"], ["public", "internal"]], ["public", "internal"], "public"],
-  [[["public"], ["internal", "public"]], ["public", "internal"], "internal"],
-  [
-    [
-      ["internal", "public"],
-      ["public", "internal"],
-    ],
-    ["public", "internal"],
-    "public",
-  ],
-  [[], ["internal"], "internal"],
-])("with rules for %j and the realms %j, a browser that holds both is the %s user", (orders, realms, expected) => {
-  const rules = orders.map((order, index) => ({ prefix: `/${index}`, allow: order.map((realm) => ({ realm })) }));
-  expect(anyUserPolicy(definePolicy({ rules }), realms).rules[0].allow[0].realm).toBe(expected);
+  [[], "public"],
+  [["internal", "public internal"], "public"],
+  [["public", "internal public"], "internal"],
+  [["internal public", "public internal"], "public"],
+])("with rules for %j, a browser that holds both realms is the %s user", (orders, expected) => {
+  const allowOf = (order) => order.split(" ").map((realm) => ({ realm }));
+  const rules = orders.map((order, index) => ({ prefix: `/${index}`, allow: allowOf(order) }));
+  expect(realmOrderOf(definePolicy({ rules }))[0]).toBe(expected);
 });

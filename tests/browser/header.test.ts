@@ -94,12 +94,12 @@ describeInBrowser("the starter's header", () => {
     await inspect(page, "changes");
   });
 
-  test("with DynamoDB down it says that it cannot tell, and offers no sign-in", async () => {
+  test("with DynamoDB down it says that it cannot tell, and does not ask the user to sign in", async () => {
     const page = await pageOf("public", "octo");
     stack.intercept = faulty("dynamodb", "fails");
     await eventually(() => goto(page, "/").then(() => who(page))).toBe("Sign-in cannot be checked");
     expect(await alertText(page)).toContain("You have not been signed out.");
-    expect(await page.getByText(/Sign in with|Not signed in/).count()).toBe(0);
+    expect(await page.getByText(/Sign in with GitHub|Not signed in/).count()).toBe(0);
     await inspect(page, "home-outage");
     stack.intercept = undefined;
     await eventually(() => goto(page, "/").then(() => who(page))).toContain("Octo");

@@ -69,8 +69,10 @@ describe.each([
     expect(await app("dynamodb", ["Query", ...WRITES, "UpdateTimeToLive"], table("ended"))).toEqual(["Query"]);
   });
 
-  test("can read the profiles by their keys, and change none", async () => {
-    expect(await app("dynamodb", ["BatchGetItem", ...WRITES], table("profiles"))).toEqual(["BatchGetItem"]);
+  test("can read the profiles by their keys, and neither list nor change them", async () => {
+    const others = ["Scan", "PartiQLSelect", "ExportTableToPointInTime", ...WRITES];
+    expect(await app("dynamodb", ["BatchGetItem", ...others], table("profiles"))).toEqual(["BatchGetItem"]);
+    expect(await app("dynamodb", ["GetRecords", "GetShardIterator"], `${table("profiles")}/stream/2026`)).toEqual([]);
   });
 
   test("can use its own tables, secrets and caches", async () => {
@@ -90,10 +92,6 @@ test("the app is denied a recursive read of the root path", () => {
     Action: ["ssm:GetParametersByPath"],
     Resource: expect.arrayContaining([widest.parameter(GATE_SECRETS[0]).replace(/:parameter.*/, ":parameter/")]),
   });
-});
-
-test("the app cannot list the users", async () => {
-  expect(await plain.app("dynamodb", READS, plain.table("profiles"))).toEqual(["BatchGetItem"]);
 });
 
 test("an owner's grant reaches the owner's own resources", async () => {

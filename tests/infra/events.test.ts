@@ -73,7 +73,7 @@ describe("the courier", () => {
       "dynamodb:GetRecords": streams,
       "dynamodb:GetShardIterator": streams,
       "dynamodb:ListStreams": ["*"],
-      "dynamodb:GetItem": tables("events"),
+      "dynamodb:GetItem": tables("events", "profiles"),
       ...Object.fromEntries(ofQueue.map((action) => [`sqs:${action}`, [queue.arn]])),
       "lambda:InvokeFunction": [one("lambda.Function", "realmgate-app").arn],
     });

@@ -85,6 +85,8 @@ test("tables keep their items from one user to the next, until they are reset", 
 test("asStack makes the caller the machine realmgate", async () => {
   const caller = await asStack(() => requireCaller(requestTo("/api/hooks/realmgate", { method: "POST" })));
   expect(caller).toMatchObject({ sub: "client:realmgate", isMachine: true, roles: [] });
+  const named = () => requireCaller({ method: "POST", path: "/api/hooks" });
+  expect(await asStack(named, { path: "/api/hooks" })).toMatchObject({ sub: "client:realmgate" });
 });
 
 test.each([{ realm: "staff" }, { realm: "internal", roles: "admin" }, "admin"])("%j is no user", (user) =>

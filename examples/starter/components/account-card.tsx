@@ -12,8 +12,17 @@ const LABELS: Record<Realm, { title: string; provider: string; who: string }> = 
 };
 
 /** Signing in is a link and signing out is a form. realmgate serves both addresses, so neither uses Next.js's router. */
-export function AccountCard({ realm, caller }: { realm: Realm; caller?: Caller }): ReactNode {
+export function AccountCard({ realm, caller }: { realm: Realm; caller?: Caller | "unknown" }): ReactNode {
   const { title, provider, who } = LABELS[realm];
+  if (caller === "unknown") {
+    return (
+      <Card title={title}>
+        <p className="failure" role="alert">
+          Your sign-in cannot be checked just now. You have not been signed out. <a href="/">Try again</a>
+        </p>
+      </Card>
+    );
+  }
   if (!caller) {
     return (
       <Card title={title}>

@@ -1,17 +1,28 @@
 // One try to hand an event to the app.
+
 import { text as readText } from "node:stream/consumers";
 import type { SQSRecord } from "aws-lambda";
+import { profileKey } from "#authorizer/stack/profiles.ts";
 import type { StackCall, StackCallEvent, StackCallResult } from "#authorizer/stack/stack-calls.ts";
 import { messageOf } from "#authorizer/support/errors.ts";
 import type { AuditEvent } from "#runtime/audit-event.ts";
 import { callAws } from "#runtime/aws/json-call.ts";
 import { sendSigned } from "#runtime/aws/signed-request.ts";
-import type { Key } from "#runtime/store/table.ts";
+import { type Key, Table } from "#runtime/store/table.ts";
 import { variable } from "#runtime/support/environment.ts";
 import { log, report } from "#runtime/support/problem.ts";
 import { eventsTable } from "../store/tables.ts";
 
 const LONGEST_PAUSE_SECONDS = 900;
+
+const profiles = new Table(() => variable("PROFILES_TABLE"));
+
+/** A deletion's event can overtake the erasing of the profile, and the app would then find the user still there. */
+async function requireProfileErased({ kind, subject, at }: AuditEvent): Promise<void> {
+  if (kind !== "user-deleted" || !subject) return;
+  const profile = await profiles.get<{ version: string }>(profileKey(subject.sub));
+  if (profile && profile.version < at) throw new Error("The user's profile has not been erased yet.");
+}
 
 /** Returns the status of the app's answer. Throws if it gave none. */
 async function callApp(stackCall: StackCall): Promise<number> {
@@ -32,6 +43,7 @@ async function callApp(stackCall: StackCall): Promise<number> {
 async function send(key: Key): Promise<void> {
   const stored = await eventsTable.get<{ event: AuditEvent }>(key);
   if (!stored) return log("event-expired", { id: key.sk });
+  await requireProfileErased(stored.event);
   const status = await callApp({ method: "POST", path: variable("EVENTS_PATH"), body: JSON.stringify(stored.event) });
   if (!(status >= 200 && status < 300)) throw new Error(`The app answered ${status}.`);
 }

@@ -9,7 +9,10 @@ import { type User, users } from "./records.ts";
 const USERS_PER_STEP = 100;
 const USERS_AT_ONCE = 8;
 
-/** A deletion outranks every sign-in before it, so a write that comes late cannot bring a name back. */
+/**
+ * A version starts with the time of the user's last deletion, which so outranks every sign-in before it: a write that
+ * comes late cannot bring a name back.
+ */
 export function storeProfile(realm: Realm, user: User): Promise<void> {
   const { id, name, address: email, picture, isDeleted, deletedAt = "", lastSignInAt } = user;
   const labels = !isDeleted && { realm, name, email, picture };

@@ -12,5 +12,5 @@ export async function POST(request) {
   const heard = { event, caller, user: await currentUser(), elsewhere, users };
   const { status } = await fetch(process.env.LISTENER, { method: "POST", body: JSON.stringify(heard) });
   if (status === 418) process.exit(1);
-  return new Response(null, { status });
+  return new Response(null, { status, headers: status === 200 ? { "content-type": "text/html" } : {} });
 }
