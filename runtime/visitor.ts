@@ -126,7 +126,8 @@ export async function can(method: string, path: string, request?: SentRequest): 
 }
 
 /**
- * Who the browser is signed in as in one realm. It asks no rule, so guard nothing with it. In an outage it is undefined.
+ * The user of the browser's cookie for one realm. It asks no rule, so guard nothing with it. Unlike
+ * `currentUser(realm)`, it gives undefined in an outage.
  * @param request Needed in the Pages Router only.
  */
 export async function signedInAs(realm: Realm, request?: SentRequest): Promise<Caller | undefined> {

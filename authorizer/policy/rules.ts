@@ -147,7 +147,7 @@ export function usualRealmOf({ rules }: Policy): Realm {
   return named.length === 1 && named[0] === "public" ? "public" : "internal";
 }
 
-/** Returns the realms in the order in which the rules try them: public first, unless every rule with both says otherwise. */
+/** Returns the order in which the rules try the realms: public first, unless every rule with both says otherwise. */
 export function realmOrderOf({ rules }: Policy): Realm[] {
   const orders = rules.map(({ allow }) => (allow === "anyone" ? [] : realmsOf(allow)));
   const firsts = orders.flatMap(([first, second]) => (second ? first : []));

@@ -17,5 +17,5 @@ export const profileKey = (sub: string): { pk: string; sk: string } => ({ pk: su
 /** The `pk` of the items that have the finisher copy the users whom an earlier release stored. No `sub` is like it. */
 export const PROFILE_BACKFILL = "#backfill";
 
-/** It is named after the revocation list's table. A variable of its own might not fit a function whose 4 KB are full. */
+/** The name follows from the revocation list's, since a function whose 4 KB are full has no room for a variable. */
 export const profilesTableName = (revocationTableName: string): string => `${revocationTableName}-profiles`;

@@ -42,53 +42,36 @@ function metric(namespace: string, name: string, more: Partial<MetricArgs>): Met
   return new awsx.classic.cloudwatch.Metric({ namespace, name, period: 300, statistic: "Sum", ...more });
 }
 
+type Transformation = Omit<aws.types.input.cloudwatch.LogMetricFilterMetricTransformation, "namespace">;
+
+function createLogFilters(name: string, namespace: string, watched: Watched, parent: pulumi.Resource): void {
+  const { routes, servers, authorizer, courier } = watched;
+  const filter = (label: string, log: aws.cloudwatch.LogGroup, pattern: string, made: Transformation) =>
+    new aws.cloudwatch.LogMetricFilter(
+      `${name}-${label}`,
+      { logGroupName: log.name, pattern, metricTransformation: { namespace, ...made } },
+      { parent },
+    );
+  for (const [label, { logGroup }] of Object.entries({ ...servers, authorizer })) {
+    const byReason = { name: "Decisions", value: "1", dimensions: { Reason: "$.reason" } };
+    filter(`${label}-decisions`, logGroup, '{ $.event = "decision" }', byReason);
+  }
+  const refused = { name: "CredentialsRefused", value: "1" };
+  filter("credentials-refused", servers.server.logGroup, '{ $.reason = "bad-credentials" }', refused);
+  // The gateway's own Latency would count an event stream, which stays open on purpose, as a slow answer.
+  const latency = { name: "Latency", value: "$.latency", unit: "Milliseconds" };
+  filter("latency", routes.accessLog, '{ $.path != "*/stream" }', latency);
+  if (!courier) return;
+  // The eighth try comes four minutes after the first, so a deploy or a short outage wakes nobody.
+  const keepsFailing = '{ $.event = "event-failed" && $.tries >= 8 }';
+  filter("events-failing", courier.function.logGroup, keepsFailing, { name: "EventsFailing", value: "1" });
+}
+
 /** The stack's metrics, with the log filters that make those that AWS does not. */
 export function createMetrics(name: string, watched: Watched, parent: pulumi.Resource): Metrics {
   const { api, routes, servers, authorizer, audit, finisher, courier } = watched;
   const namespace = `${pulumi.getProject()}/${pulumi.getStack()}/${name}`;
-  for (const [label, { logGroup }] of Object.entries({ ...servers, authorizer })) {
-    new aws.cloudwatch.LogMetricFilter(
-      `${name}-${label}-decisions`,
-      {
-        logGroupName: logGroup.name,
-        pattern: '{ $.event = "decision" }',
-        metricTransformation: { namespace, name: "Decisions", value: "1", dimensions: { Reason: "$.reason" } },
-      },
-      { parent },
-    );
-  }
-  new aws.cloudwatch.LogMetricFilter(
-    `${name}-credentials-refused`,
-    {
-      logGroupName: servers.server.logGroup.name,
-      pattern: '{ $.reason = "bad-credentials" }',
-      metricTransformation: { namespace, name: "CredentialsRefused", value: "1" },
-    },
-    { parent },
-  );
-  // The gateway's own Latency would count an event stream, which stays open on purpose, as a slow answer.
-  new aws.cloudwatch.LogMetricFilter(
-    `${name}-latency`,
-    {
-      logGroupName: routes.accessLog.name,
-      pattern: '{ $.path != "*/stream" }',
-      metricTransformation: { namespace, name: "Latency", value: "$.latency", unit: "Milliseconds" },
-    },
-    { parent },
-  );
-
-  if (courier) {
-    new aws.cloudwatch.LogMetricFilter(
-      `${name}-events-failing`,
-      {
-        logGroupName: courier.function.logGroup.name,
-        // The eighth try comes four minutes after the first, so a deploy or a short outage wakes nobody.
-        pattern: '{ $.event = "event-failed" && $.tries >= 8 }',
-        metricTransformation: { namespace, name: "EventsFailing", value: "1" },
-      },
-      { parent },
-    );
-  }
+  createLogFilters(name, namespace, watched, parent);
 
   const ofGateway = { dimensions: { ApiName: api.name, Stage: routes.stage.stageName } };
   const ofFunction = ({ lambda }: NodeFunction, label: string) => ({

@@ -10,7 +10,7 @@ import type { Tables } from "./tables.ts";
 export const createProfilesTable = (name: string, tables: Tables, revocationTable: aws.dynamodb.Table) =>
   tables.add(name, { name: revocationTable.name.apply(profilesTableName), streamEnabled: true });
 
-/** Returns the statement of these actions on the table. A project's own web/ writes no profiles, so its stack has none. */
+/** Returns the statement of these actions on the table, which a project with its own web/ does not have. */
 export const onProfiles = (table: aws.dynamodb.Table | undefined, actions: string[]): Statement[] =>
   table ? [{ actions, resources: [table.arn] }] : [];
 

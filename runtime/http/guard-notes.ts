@@ -1,5 +1,5 @@
-// What the guard tells the app's code of a request, in headers that it drops from a viewer's. They name a rule and never
-// a caller, whose token is still verified. As headers they are blank in a render that Next.js will share.
+// What the guard tells the app's code of a request, in headers that it drops from a viewer's. They name a rule and
+// never a caller, whose token is still verified. As headers they are blank in a render that Next.js will share.
 import { REFUSALS } from "../../authorizer/policy/refusals.ts";
 import { isRealm, type Realm } from "../../authorizer/stack/realms.ts";
 

@@ -1,4 +1,5 @@
 // The installed package in the app `visitor`, on the oldest Next.js that is hosted, which bundles with webpack.
+
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -9,7 +10,8 @@ import { ROOT } from "../support/build.ts";
 import { Client } from "../support/client.ts";
 import { start, useFolder } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
-import { SLOW, succeed, USERS_ENV, writeFiles } from "./support.ts";
+import { NO_UPDATE_CHECK } from "../support/next-dev.ts";
+import { edit, SLOW, succeed, USERS_ENV, writeFiles } from "./support.ts";
 
 const dir = useFolder();
 
@@ -26,6 +28,7 @@ describe("behind the guard", () => knowsItsVisitor(useApp(dir)));
 test("under plain next dev nobody is signed in, and a route that requires its caller fails", {
   timeout: SLOW,
 }, async () => {
+  edit(join(dir, "next.config.mjs"), "export default", `${NO_UPDATE_CHECK}\nexport default`);
   const next = join(dir, "node_modules/next/dist/bin/next");
   const server = start(process.execPath, [next, "dev", "-H", "127.0.0.1", "-p", "0"], { cwd: dir, env: USERS_ENV });
   onTestFinished(server.stop);

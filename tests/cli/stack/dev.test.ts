@@ -1,4 +1,5 @@
 // On a copy of the starter, since these tests edit it.
+
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
@@ -8,6 +9,7 @@ import { ROOT } from "../../support/build.ts";
 import { Client } from "../../support/client.ts";
 import { startRealmgate, useFolder } from "../../support/command.ts";
 import { eventually } from "../../support/eventually.ts";
+import { NO_UPDATE_CHECK } from "../../support/next-dev.ts";
 
 const STAFF = "/api/sso/internal/value";
 const FILES = {
@@ -17,9 +19,7 @@ export default async function program() {
   const settings = { app: ".", ...readConfig() };
   return new Realmgate("realmgate", { ...settings, build: await buildApp(import.meta.dirname, settings) }).outputs;
 }`,
-  // No setting keeps `next dev` from asking npm for its latest version.
-  "next.config.ts": `const send = fetch;
-globalThis.fetch = (url, init) => (String(url).includes("npmjs.org") ? Promise.reject(new Error("off")) : send(url, init));
+  "next.config.ts": `${NO_UPDATE_CHECK}
 export default { agentRules: false, rewrites: async () => [
   { source: "/open-name", destination: "${STAFF}" },
   { source: "/chained", destination: "/api/sso/internal/passing" },

@@ -48,7 +48,7 @@ async function send(key: Key): Promise<void> {
   if (!(status >= 200 && status < 300)) throw new Error(`The app answered ${status}.`);
 }
 
-/** Returns whether the app has taken the event. If not, the message comes again after a pause that doubles each time. */
+/** Returns whether the app has taken the event. If not, it comes again after a pause that doubles each time. */
 export async function deliver({ body, receiptHandle, attributes }: SQSRecord): Promise<boolean> {
   const key: Key = JSON.parse(body);
   const tries = Number(attributes.ApproximateReceiveCount);
