@@ -1,4 +1,6 @@
+// What Better Auth's own client gets from the gate, the picture included. header.test.ts has `useSession` in a browser.
 import { createAuthClient } from "better-auth/client";
+import { jwtClient } from "better-auth/client/plugins";
 import { decodeJwt } from "jose";
 import { expect, test } from "vitest";
 import { useStack } from "../support/use-stack.ts";
@@ -41,4 +43,22 @@ test.each([
   const { client, claims, user } = await seenFor("internal", stack.newStaff({ picture: LONGEST, roles }));
   expect([claims.roles.toSorted(), claims.picture, user.picture]).toEqual([roles.toSorted(), inToken, LONGEST]);
   expect((await client.call("/api/sso/public/value")).status).toBe(200);
+});
+
+test("the client signs in, reads the session and a token, and signs out", async () => {
+  const browser = stack.client();
+  async function customFetchImpl(url, { method, body }) {
+    const { status, text } = await browser.call(new URL(url).pathname, { method, body: body ?? undefined });
+    return new Response(text, { status, headers: { "content-type": "application/json" } });
+  }
+  const options = { baseURL: stack.url, basePath: "/api/auth/internal", fetchOptions: { customFetchImpl } };
+  const auth = createAuthClient({ ...options, plugins: [jwtClient()] });
+
+  const { data: started } = await auth.signIn.social({ provider: "microsoft", callbackURL: "/profile" });
+  expect((await browser.open(`${started.url}&persona=viewer`)).url).toBe(`${stack.url}/profile`);
+  const { user } = (await auth.getSession()).data;
+  expect(decodeJwt((await auth.token()).data.token)).toMatchObject({ sub: user.id, roles: ["viewer"] });
+  expect((await auth.updateUser({ name: "Another" })).error.status).toBe(404);
+  await auth.signOut();
+  expect((await auth.getSession()).data).toBe(null);
 });
