@@ -14,7 +14,9 @@ export default async function LastChange(): Promise<ReactNode> {
       <h1>Last change</h1>
       <Card title="The staff value">
         <pre>{saved?.value ?? "Nothing is saved yet."}</pre>
-        {saved && <div className="row">Saved by {author ? <Person {...author} /> : "nobody who is a user now"}</div>}
+        {saved?.author && (
+          <div className="row">Saved by {author ? <Person {...author} /> : "nobody who is a user now"}</div>
+        )}
       </Card>
     </>
   );
