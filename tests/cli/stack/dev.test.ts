@@ -28,6 +28,7 @@ export default { agentRules: false, rewrites: async () => [
   "app/settings/route.ts": `export const GET = ({ url, headers }: Request) =>
   Response.json({ url, cookie: headers.get("cookie"), file: process.env.FROM_FILE, secret: process.env.KEY });`,
   "app/api/heard/route.ts": `import { requireCaller } from "realmgate/next";
+export const GET = () => new Response(process.env.REALMGATE_DEV_ORIGIN);
 export async function POST(request: Request) {
   console.log((await requireCaller(request)).sub, "says", (await request.json()).kind);
   return new Response();
@@ -109,6 +110,14 @@ test("the app sees the site's address, its .env files and its secrets, and no se
 test("the app hears of events, and is told that the policy leaves their route open", async () => {
   await eventually(() => dev.stdout).toContain("client:realmgate says first-seen");
   expect(dev.stderr).toContain("The stack calls /api/heard, and the policy lets others in there too.");
+});
+
+test("a web page cannot post the stack's call to the port of next dev", async () => {
+  const origin = (await new Client(site.url).call("/api/heard")).text;
+  const body = JSON.stringify({ stackCall: { method: "POST", path: "/api/heard", body: "{}" } });
+  const post = (headers) => fetch(`${origin}/realmgate-invocation`, { method: "POST", headers, body });
+  expect(await (await post({})).json()).toEqual({ status: 200 });
+  expect((await post({ origin: "https://elsewhere.example" })).status).toBe(404);
 });
 
 describeInBrowser("in Chromium", () => {
