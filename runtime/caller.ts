@@ -1,5 +1,5 @@
 import type { Decision, Denial } from "../authorizer/policy/decision.ts";
-import { addressAfter, REFUSALS } from "../authorizer/policy/refusals.ts";
+import { addressAfter } from "../authorizer/policy/refusals.ts";
 import { authPath } from "../authorizer/stack/realms.ts";
 import { nameOfCall, STACK_CLIENT_ID } from "../authorizer/stack/stack-calls.ts";
 import { toSeconds } from "../authorizer/support/time.ts";
@@ -14,6 +14,7 @@ import {
   pageHeaders,
   type SentHeaders,
   type SentRequest,
+  throwIfOutage,
 } from "./sent-request.ts";
 import { guardContext } from "./support/guard-context.ts";
 import { Problem, problemFor } from "./support/problem.ts";
@@ -66,8 +67,8 @@ async function callerOfRoute(route: Place): Promise<Caller> {
   if (call && nameOfCall(call) === nameOfCall({ method, path: route.path })) return stackCaller();
   const place = { method, path: site.basePath + route.path };
   const decision = await judgeAt(place, sent);
-  if (!decision.allow && REFUSALS[decision.reason].status !== 503) return leadAway(decision, place, sent);
-  return callerIn(decision, sent);
+  throwIfOutage(decision);
+  return decision.allow ? callerIn(decision, sent) : leadAway(decision, place, sent);
 }
 
 /**

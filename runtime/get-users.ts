@@ -29,7 +29,7 @@ export async function getUsers(subs: Iterable<string>): Promise<Profile[]> {
   const bySub = new Map(found.map((profile) => [profile.sub, profile]));
   return wanted.flatMap((sub) => {
     const profile = bySub.get(sub);
-    // A copy, since on the edge runtime the guard's objects are of another realm.
+    // A copy, since the edge runtime has an Object of its own, and would not take the guard's for a plain one.
     return profile ? { ...profile } : [];
   });
 }

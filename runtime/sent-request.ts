@@ -1,9 +1,11 @@
 // The request that the app's code is answering, in each of the forms that Next.js gives it.
+
 import type { Decision } from "../authorizer/policy/decision.ts";
-import { unlessOutage } from "../authorizer/policy/refusals.ts";
+import { REFUSALS, unlessOutage } from "../authorizer/policy/refusals.ts";
 import type { Policy } from "../authorizer/policy/rules.ts";
 import { notesIn } from "./http/guard-notes.ts";
 import { guardContext, testContext } from "./support/guard-context.ts";
+import { problemFor } from "./support/problem.ts";
 
 export type SentHeaders = Pick<Headers, "get">;
 
@@ -56,4 +58,9 @@ export async function judgeRequest(request: SentRequest): Promise<Decision> {
   const decision = await judgeAt(place, sent);
   const path = notesIn(sent)?.protectedPath;
   return decision.reason === "open-route" && path ? judgeAt({ ...place, path }, sent) : decision;
+}
+
+/** A token that could not be checked may be good, so neither "nobody" nor "no" would be true. */
+export function throwIfOutage(decision: Decision): void {
+  if (!decision.allow && REFUSALS[decision.reason].status === 503) throw problemFor(decision);
 }

@@ -2,7 +2,6 @@
 
 import type { Decision } from "../authorizer/policy/decision.ts";
 import { namesOf } from "../authorizer/policy/names.ts";
-import { REFUSALS } from "../authorizer/policy/refusals.ts";
 import type { Policy } from "../authorizer/policy/rules.ts";
 import { isGatePath } from "../authorizer/stack/gate-paths.ts";
 import { isRealm, perRealm, type Realm } from "../authorizer/stack/realms.ts";
@@ -12,10 +11,18 @@ import { isSafeMethod } from "../authorizer/tokens/credentials.ts";
 import { stackCaller } from "./caller.ts";
 import { isExpectedUser } from "./http/expected-user.ts";
 import { notesIn } from "./http/guard-notes.ts";
-import { headersOf, judgeAt, judgeRequest, pageHeaders, type SentHeaders, type SentRequest } from "./sent-request.ts";
+import {
+  headersOf,
+  judgeAt,
+  judgeRequest,
+  pageHeaders,
+  type SentHeaders,
+  type SentRequest,
+  throwIfOutage,
+} from "./sent-request.ts";
 import { findGuardContext, guardContext } from "./support/guard-context.ts";
 import { perInstance } from "./support/per-instance.ts";
-import { Problem, problemFor } from "./support/problem.ts";
+import { Problem } from "./support/problem.ts";
 
 const NO_GUARD =
   "realmgate: No guard stands before this code, as in a prerender, plain next dev or Storybook, so nobody is signed " +
@@ -46,11 +53,6 @@ async function visitorHeaders(request: SentRequest | undefined): Promise<SentHea
   }
   perInstance("warning of no guard", () => console.warn(NO_GUARD));
   return undefined;
-}
-
-/** A token that could not be checked may be good, so neither "nobody" nor "no" would be true. */
-function throwIfOutage(decision: Decision): void {
-  if (!decision.allow && REFUSALS[decision.reason].status === 503) throw problemFor(decision);
 }
 
 function userIn(decision: Decision, sent: SentHeaders): Caller | undefined {

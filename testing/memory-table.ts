@@ -36,7 +36,7 @@ export class MemoryTable implements ItemStore {
   async create<T extends Key>(item: T): Promise<boolean> {
     const stored = asStored(item);
     if (this.#find(item)) return false;
-    await this.put(stored);
+    this.#items.set(idOf(item), stored as Item);
     return true;
   }
 

@@ -2,6 +2,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { NodeFunction } from "./function.ts";
 import type { Statement } from "./iam.ts";
+import { KEPT_LONGEST } from "./queues.ts";
 import { following, keyedBy, statementsToFollow } from "./table-stream.ts";
 import type { Tables } from "./tables.ts";
 
@@ -31,11 +32,7 @@ export class Audit extends pulumi.ComponentResource {
         .filter(({ audit }) => audit)
         .map(({ name, table }) => ({ label: `app-${name}`, table, filters: undefined })),
     ];
-    this.deadLetters = new aws.sqs.Queue(
-      `${name}-dead-letters`,
-      { messageRetentionSeconds: 14 * 86_400, sqsManagedSseEnabled: true },
-      child,
-    );
+    this.deadLetters = new aws.sqs.Queue(`${name}-dead-letters`, KEPT_LONGEST, child);
     this.processor = new NodeFunction(
       name,
       {

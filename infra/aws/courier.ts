@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { NodeFunction } from "./function.ts";
+import { KEPT_LONGEST } from "./queues.ts";
 import { following, statementsToFollow } from "./table-stream.ts";
 import { onlyKeys } from "./tables.ts";
 
@@ -19,7 +20,6 @@ const TRIES = 100;
 /** Each delivery takes an instance of the courier and one of the app, and a new account may have ten in all. */
 const DELIVERIES_AT_ONCE = 2;
 const LONGEST_INVOCATION_SECONDS = 900;
-const KEPT_LONGEST = { messageRetentionSeconds: 14 * 86_400, sqsManagedSseEnabled: true };
 
 const QUEUE_ACTIONS = [
   "SendMessage",

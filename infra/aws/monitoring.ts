@@ -15,18 +15,15 @@ interface Alarm {
   meaning: string;
 }
 
+/** An alarm that one period raises. */
+const at = (metric: Metric, threshold: number, meaning: string): Alarm => ({ metric, threshold, periods: 1, meaning });
+
 function alarmsOfEvents({
   failing,
   backlog,
   delay,
   deadLetters,
 }: NonNullable<Metrics["events"]>): Record<string, Alarm> {
-  const at = (metric: Metric, threshold: number, meaning: string): Alarm => ({
-    metric,
-    threshold,
-    periods: 1,
-    meaning,
-  });
   return {
     "events-failing": at(failing, 1, "The app keeps failing an event at eventsPath. Read its log and the courier's."),
     "events-backlog": at(backlog, 3600, "An event has waited an hour for its turn. The app takes them too slowly."),
@@ -50,51 +47,39 @@ function alarmsFor({
 }: Metrics): Record<string, Alarm> {
   const forEach = (metrics: Record<string, Metric>, suffix: string, threshold: number, meaning: string) =>
     Object.fromEntries(
-      Object.entries(metrics).map(([label, metric]) => [
-        `${label}-${suffix}`,
-        { metric, threshold, periods: 1, meaning },
-      ]),
+      Object.entries(metrics).map(([label, metric]) => [`${label}-${suffix}`, at(metric, threshold, meaning)]),
     );
   return {
-    "server-errors": {
-      metric: serverErrors,
-      threshold: 5,
-      periods: 1,
-      meaning: "Requests get 5xx. Read the logs of the app and the gate.",
-    },
+    "server-errors": at(serverErrors, 5, "Requests get 5xx. Read the logs of the app and the gate."),
     ...forEach(crashes, "crashes", 3, "The function crashes or times out."),
     latency: { metric: latency, threshold: 3000, periods: 3, meaning: "One request in twenty takes over 3 s." },
     ...forEach(throttles, "throttles", 1, "Lambda is refusing invocations. Raise the account's concurrency quota."),
-    "keys-unavailable": {
-      metric: keysUnavailable,
-      threshold: 1,
-      periods: 1,
-      meaning: "Tokens cannot be checked, because the keys cannot be had. The decision's log line gives the cause.",
-    },
-    "credentials-refused": {
-      metric: credentialsRefused,
-      threshold: 1,
-      periods: 1,
-      meaning: "A provider refuses this site's client secret, which may have expired. The gate's log says which.",
-    },
-    "audit-delay": {
-      metric: auditDelay,
-      threshold: 300_000,
-      periods: 1,
-      meaning: "The audit log is over 5 minutes behind. Its streams keep a change for 24 hours.",
-    },
+    "keys-unavailable": at(
+      keysUnavailable,
+      1,
+      "Tokens cannot be checked, because the keys cannot be had. The decision's log line gives the cause.",
+    ),
+    "credentials-refused": at(
+      credentialsRefused,
+      1,
+      "A provider refuses this site's client secret, which may have expired. The gate's log says which.",
+    ),
+    "audit-delay": at(
+      auditDelay,
+      300_000,
+      "The audit log is over 5 minutes behind. Its streams keep a change for 24 hours.",
+    ),
     ...forEach(
       finisherDelay ? { finisher: finisherDelay } : {},
       "delay",
       60_000,
       "A sign-out or a block is over a minute old, and its tokens may still work. Read the finisher's log.",
     ),
-    "audit-dead-letters": {
-      metric: deadLetters,
-      threshold: 1,
-      periods: 1,
-      meaning: "A change did not reach the audit log. Its stream keeps the record for 24 hours.",
-    },
+    "audit-dead-letters": at(
+      deadLetters,
+      1,
+      "A change did not reach the audit log. Its stream keeps the record for 24 hours.",
+    ),
     ...(events && alarmsOfEvents(events)),
   };
 }

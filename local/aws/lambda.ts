@@ -1,4 +1,4 @@
-import type { LocalFunction } from "../lambda/functions.ts";
+import { findFunction, type LocalFunction } from "../lambda/functions.ts";
 import type { Log } from "../support/errors.ts";
 import { type Answer, headerValue, jsonAnswer, type WireRequest } from "../support/http.ts";
 import type { Caller } from "./caller.ts";
@@ -20,7 +20,7 @@ export function createLambda(functions: LocalFunction[], log: Log) {
     if (method !== "POST" || !name || !waits) {
       return refuse(400, "UnknownOperationException", "Of Lambda, the local stack models only an Invoke that waits.");
     }
-    const target = functions.find((one) => one.name === name || one.arn === name);
+    const target = findFunction(functions, name);
     if (!target) return refuse(404, "ResourceNotFoundException", `The local stack runs no function ${name}.`);
     const denial = await caller.denialOf({ action: "lambda:InvokeFunction", resource: target.arn });
     if (denial) return refuse(403, "AccessDeniedException", denial);

@@ -146,7 +146,9 @@ export async function prepareFunctions(options: FunctionsOptions): Promise<Local
   return functions;
 }
 
+export const findFunction = (functions: LocalFunction[], nameOrArn: string): LocalFunction | undefined =>
+  functions.find(({ name, arn }) => name === nameOrArn || arn === nameOrArn);
+
 export function functionNamed(functions: LocalFunction[], nameOrArn: string): LocalFunction {
-  const found = functions.find(({ name, arn }) => name === nameOrArn || arn === nameOrArn);
-  return mustExist(found, `the function ${nameOrArn}`);
+  return mustExist(findFunction(functions, nameOrArn), `the function ${nameOrArn}`);
 }

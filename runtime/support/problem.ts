@@ -36,8 +36,8 @@ export function log(event: string, fields: Record<string, unknown>): void {
   else process.stdout.write(`${line}\n`);
 }
 
-// A parser's error quotes the text that it choked on, which may be a token.
-const safeMessage = (error: unknown): string => (error instanceof SyntaxError ? error.name : messageOf(error));
+/** Returns a message that is fit for a log. A parser's error quotes the text that it choked on, which may be a token. */
+export const safeMessage = (error: unknown): string => (error instanceof SyntaxError ? error.name : messageOf(error));
 
 /** Turns any error into a problem, and logs those that are ours or a service's fault. */
 export function report(error: unknown): Problem {

@@ -4,13 +4,12 @@ import { text as readText } from "node:stream/consumers";
 import type { SQSRecord } from "aws-lambda";
 import { profileKey } from "#authorizer/stack/profiles.ts";
 import type { StackCall, StackCallEvent, StackCallResult } from "#authorizer/stack/stack-calls.ts";
-import { messageOf } from "#authorizer/support/errors.ts";
 import type { AuditEvent } from "#runtime/audit-event.ts";
 import { callAws } from "#runtime/aws/json-call.ts";
 import { sendSigned } from "#runtime/aws/signed-request.ts";
 import { type Key, Table } from "#runtime/store/table.ts";
 import { variable } from "#runtime/support/environment.ts";
-import { log, report } from "#runtime/support/problem.ts";
+import { log, report, safeMessage } from "#runtime/support/problem.ts";
 import { eventsTable } from "../store/tables.ts";
 
 const LONGEST_PAUSE_SECONDS = 900;
@@ -56,7 +55,7 @@ export async function deliver({ body, receiptHandle, attributes }: SQSRecord): P
     await send(key);
     return true;
   } catch (error) {
-    log("event-failed", { id: key.sk, tries, cause: error instanceof SyntaxError ? error.name : messageOf(error) });
+    log("event-failed", { id: key.sk, tries, cause: safeMessage(error) });
   }
   const pause = { ReceiptHandle: receiptHandle, VisibilityTimeout: Math.min(2 ** tries, LONGEST_PAUSE_SECONDS) };
   // Without it, the queue's own timeout is the pause.
